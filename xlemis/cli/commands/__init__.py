@@ -1,0 +1,1 @@
+"""The commands. Each imports its model inside the function, so that start-up stays quick."""

@@ -1,0 +1,85 @@
+"""Where a command's Report goes: the terminal, JSON or a file."""
+
+import json
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Annotated, Self
+
+import typer
+
+from xlemis.cli.terminal import printable, report_text
+from xlemis.files import refuse_overwriting
+from xlemis.report import Report
+from xlemis.sheets.export import output_kind, save_report
+from xlemis.sheets.layout import Book
+
+
+@dataclass(frozen=True)
+class Output:
+    path: Path | None = None
+    as_json: bool = False
+    table: str | None = None
+    named_files: Sequence[Path | str] = ()
+
+    def beside(self, named_files: Sequence[Path | str]) -> Self:
+        """Learn the command's other arguments, and refuse early to write over one."""
+        output = replace(self, named_files=named_files)
+        if self.path is not None:
+            output.protect_inputs(self.path)
+            output_kind(self.path)
+        return output
+
+    def protect_inputs(self, path: Path) -> None:
+        """Stop if `path`, which is about to be written, is also another argument."""
+        refuse_overwriting(path, [other for other in self.named_files if other is not path])
+
+    def deliver(self, report: Report, book: Callable[[], Book] | None = None) -> None:
+        """Show and save `report`. `book` builds the workbook, where results alone will not do."""
+        shown = [report.table(self.table)] if self.table else None
+        if self.path is not None:
+            if book is not None and output_kind(self.path) == ".xlsx":
+                from xlemis.sheets.xlsx_file import write_book
+
+                write_book(book(), self.path)
+            else:
+                save_report(report, self.path, self.table)
+        if self.as_json:
+            print(json.dumps(report.to_dict(), allow_nan=False))
+        else:
+            print(report_text(report, shown, brief=self.path is not None), flush=True)
+        for warning in report.warnings:
+            print(f"Warning: {printable(warning)}", file=sys.stderr)
+        if self.path is not None:
+            print(f"Wrote {self.path}", file=sys.stderr)
+
+
+def output_options(
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Write an .xlsx or .csv file.",
+            rich_help_panel="Output",
+        ),
+    ] = None,
+    as_json: Annotated[
+        bool,
+        typer.Option(
+            "--json", help="Print every table, unrounded, as one object.", rich_help_panel="Output"
+        ),
+    ] = False,
+    table: Annotated[
+        str | None,
+        typer.Option(
+            "--table",
+            metavar="NAME",
+            help="The one table to print in full, or to write as CSV.",
+            rich_help_panel="Output",
+        ),
+    ] = None,
+) -> Output:
+    return Output(output, as_json, table)

@@ -1,0 +1,65 @@
+"""Writing a file whole or not at all."""
+
+import errno
+import os
+import secrets
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from xlemis.errors import FileError
+
+PARTIAL_SUFFIX = ".xlemis-partial"
+
+
+def refuse_overwriting(output: Path, inputs: Iterable[Path | str | None]) -> None:
+    """Stop if `output` is one of the files being read, under any name."""
+    for source in inputs:
+        with suppress(OSError):
+            if source is not None and output.samefile(source):
+                raise FileError(f"{output} is an input of this run. Choose another output name.")
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a scratch path that takes the place of `path` only if the block succeeds."""
+    scratch = path.parent / f".{secrets.token_hex(6)}{PARTIAL_SUFFIX}"
+    try:
+        _refuse_if_open(path)
+        yield scratch
+        scratch.replace(path)
+    except OSError as error:
+        raise FileError(f"Cannot write {path}: {_cause(error)}. Nothing was changed.") from error
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    """Write `content` to `path`, leaving any earlier file as it was on failure."""
+    with replacing(path) as scratch, scratch.open("wb") as stream:
+        stream.write(content)
+        stream.flush()
+        os.fsync(stream.fileno())
+
+
+def _refuse_if_open(path: Path) -> None:
+    # Only Windows refuses to replace an open file; elsewhere the next Save would undo our write.
+    for lock in (f"~${path.name}", f".~lock.{path.name}#"):
+        if path.exists() and (path.parent / lock).exists():
+            raise FileError(
+                f"Cannot write {path}: it is open in Excel or LibreOffice. Close it or choose "
+                f"another name (if it is closed, delete the leftover file {lock})."
+            )
+
+
+def _cause(error: OSError) -> str:
+    if isinstance(error, PermissionError):
+        return "it is open in Excel or read-only; close it or choose another name"
+    if isinstance(error, FileNotFoundError | NotADirectoryError):
+        return "its folder does not exist"
+    if isinstance(error, IsADirectoryError):
+        return "it is a folder; give a file name"
+    if error.errno == errno.ENOSPC:
+        return "the disk is full; free some space"
+    return error.strerror or str(error)

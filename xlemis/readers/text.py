@@ -1,0 +1,132 @@
+"""Delimited text, in whatever encoding and dialect it was saved."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from itertools import islice
+
+from xlemis import limits
+from xlemis.errors import FileError, InputError
+from xlemis.tables import Grid
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*[\r\n]', re.IGNORECASE)
+# Our CSV files put an apostrophe before text that a spreadsheet would take for a formula.
+_GUARDED = re.compile(r"'(?='*[=+\-@\t\r])")
+
+
+def detect_encoding(content: bytes) -> str:
+    """The encoding of a file, or of its first part: marked, UTF-16, UTF-8, else Windows-1252."""
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    head = content[:2000]
+    if head.count(0) > len(head) / 4:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        codecs.utf_8_decode(content)  # Lets a sample end in the middle of a character.
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
+
+
+def decode(content: bytes, name: str, encoding: str | None = None) -> str:
+    chosen = encoding or detect_encoding(content)
+    try:
+        text = content.decode(chosen)
+    except LookupError:
+        raise InputError(
+            f'--encoding: "{chosen}" is unknown; try utf-8, utf-16 or cp1252.'
+        ) from None
+    except UnicodeError:
+        raise FileError(
+            f"{name} is not {chosen} text. Save it as CSV UTF-8, or name its encoding with "
+            "--encoding."
+        ) from None
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        raise FileError(f"{name} is not a text table or a workbook. Save it as .csv or .xlsx.")
+    return text
+
+
+def detect_delimiter(text: str) -> str:
+    """The delimiter that a `sep=` line names, else the one that cuts the most even rows.
+
+    >>> detect_delimiter("a;b;c\\n1,5;2,5;3,5\\n")
+    ';'
+    """
+    if stated := _SEPARATOR_LINE.match(text):
+        return stated[1]
+
+    def evenness(delimiter: str) -> tuple[int, int]:
+        try:
+            sample = io.StringIO(text[:100_000], newline="")
+            rows = list(islice(csv.reader(sample, delimiter=delimiter), 200))
+        except csv.Error:
+            return (0, 0)
+        widths = Counter(len(row) for row in rows if len(row) > 1)
+        # A header is mostly words, so decimal commas cannot pass for the delimiter.
+        words = max(
+            (sum(bool(re.search(r"[^\W\d]", cell)) for cell in row) for row in rows), default=0
+        )
+        return max(
+            ((min(width, words) * count, width) for width, count in widths.items()), default=(0, 0)
+        )
+
+    return max((",", ";", "\t", "|"), key=evenness)
+
+
+def text_grid(content: bytes, name: str, encoding: str | None = None) -> Grid:
+    text = decode(content, name, encoding)
+    if text.lstrip()[:5].lower() in ("<html", "<!doc", "<?xml", "<tabl"):
+        raise FileError(f"{name} is a web page or XML. Open it in Excel and save it as .xlsx.")
+    if max(text.count("\n"), text.count("\r")) > limits.MAX_ROWS + 1000:
+        raise FileError(f"{name} has more than {limits.MAX_ROWS:,} rows. Split it.")
+    delimiter = detect_delimiter(text)
+    rows = _split(text, delimiter, name)
+    if max(map(len, rows), default=0) > limits.MAX_COLUMNS:
+        rows = [_trimmed(row, name) for row in rows]
+    if _GUARDED.search(text):
+        rows = [tuple(cell[1:] if _GUARDED.match(cell) else cell for cell in row) for row in rows]
+    return Grid(rows, name, delimiter=delimiter)
+
+
+def _split(text: str, delimiter: str, name: str) -> list[tuple[str, ...]]:
+    rows: list[tuple[str, ...]] = []
+    for strict in (True, False):
+        stream = io.StringIO(text, newline="")
+        reader = csv.reader(stream, delimiter=delimiter, skipinitialspace=True, strict=strict)
+        rows = []
+        try:
+            rows.extend(map(tuple, reader))  # Tuples of text cost the garbage collector nothing.
+            return rows
+        except csv.Error as error:
+            # Text after a closing quote is harmless, unless the quote swallowed line ends.
+            if "expected after" not in str(error) or _swallows_rows(text, delimiter, len(rows)):
+                break
+    raise FileError(
+        f"{name}, row {len(rows) + 1}: a quotation mark opens and never closes, or the file is "
+        "cut short. Close or delete the mark."
+    )
+
+
+def _swallows_rows(text: str, delimiter: str, position: int) -> bool:
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+    rest = islice(reader, position, None)
+    return any(delimiter in cell and re.search(r"[\r\n]", cell) for row in rest for cell in row)
+
+
+def _trimmed(row: tuple[str, ...], name: str) -> tuple[str, ...]:
+    if any(row[limits.MAX_COLUMNS :]):
+        raise FileError(
+            f"{name} has more than {limits.MAX_COLUMNS:,} columns. Delete the spare ones."
+        )
+    return row[: limits.MAX_COLUMNS]

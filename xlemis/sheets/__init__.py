@@ -1,0 +1,1 @@
+"""Reports as sheets, the template workbooks, and writing them to a file."""

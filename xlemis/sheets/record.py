@@ -1,0 +1,85 @@
+"""The Record sheet: a copy of the inputs behind the filled sheets, and the check against it.
+
+Comparing cell by cell catches every edit, as no checksum that fits in a formula would.
+"""
+
+from collections.abc import Mapping, Sequence
+
+from xlemis.report import Column, Value
+from xlemis.sheets import styles
+from xlemis.sheets.layout import Area, Block, Cell, Formula, Sheet, Styled, quoted, reference
+from xlemis.sheets.parts import STATUS_ROW, put_heading, put_table
+from xlemis.sheets.template import HEADER_ROW
+from xlemis.tables.cells import column_letter
+
+RECORD_SHEET = "Record"
+FILLED_SHEETS_LABEL = "Filled sheets"
+FILLED_SHEETS_ROW = STATUS_ROW + 1
+CURRENT = "OK: the filled sheets match the inputs."
+STALE = 'OUT OF DATE: the inputs changed after the results. Press Calculate, or use "xlemis run".'
+NOT_CALCULATED = 'NOT CALCULATED: fill in the inputs, then press Calculate, or use "xlemis run".'
+
+SheetValues = Sequence[Sequence[Value]]  # from cell A1
+
+
+def status_formula(calculated: bool = True) -> Formula:
+    """What a sheet shows at its top."""
+    return Formula(
+        f"={reference(RECORD_SHEET, STATUS_ROW, 0)}", CURRENT if calculated else NOT_CALCULATED
+    )
+
+
+def sheet_values(sheet: Sheet) -> SheetValues:
+    """An input sheet's layout as the values that its cells will hold."""
+    cells = {
+        (row, column): content
+        for block in sheet.blocks
+        for row, column, content, _ in block.cells()
+        if content is not None and content != "" and not isinstance(content, Formula)
+    }
+    rows, columns = (max(place[axis] for place in cells) + 1 for axis in (0, 1))
+    return [[cells.get((row, column)) for column in range(columns)] for row in range(rows)]
+
+
+def record_sheet(
+    inputs: Mapping[str, SheetValues], filled: Sequence[str], stamp: str, calculated: bool = True
+) -> Sheet:
+    """`inputs` holds each input sheet's values; `filled` names the sheets that a run may clear."""
+    sheet = Sheet(RECORD_SHEET, "result", widths=[24, 16, 16])
+    checks_row = FILLED_SHEETS_ROW + 2
+    row = checks_row + len(inputs) + 2
+    checks: list[list[Cell]] = []
+    for name, values in inputs.items():
+        copy = [list(cells) for cells in values[HEADER_ROW:]] or [[None]]
+        width = max(map(len, copy))
+        copy = [cells + [None] * (width - len(cells)) for cells in copy]
+        sheet.put(row, 0, f"{name}, as it was", styles.SECTION)
+        sheet.blocks.append(Block(row + 1, 0, copy, [styles.NOTE] * width))
+        now = Area(HEADER_ROW, 0, HEADER_ROW + len(copy) - 1, width - 1).on(name)
+        then = Area(row + 1, 0, row + len(copy), width - 1).on(RECORD_SHEET)
+        filled_cells = sum(cell is not None for cells in values for cell in cells[:width])
+        count_now = f"COUNTA({quoted(name)}!$A:${column_letter(width - 1)})"
+        changed = (
+            f"SUMPRODUCT(--({now}<>{then}))+ABS({count_now}-$B${checks_row + len(checks) + 2})"
+        )
+        # A deleted or inserted row makes the two ranges differ in size, which is an error.
+        checks.append(
+            [name, filled_cells, Styled(Formula(f"=IFERROR({changed},1)", 0), styles.CELL)]
+        )
+        row += len(copy) + 2
+    columns = [
+        Column("sheet", "Input sheet"),
+        Column("filled", "Cells filled then"),
+        Column("changed", "Differences now"),
+    ]
+    end = put_table(sheet, checks_row, columns, checks)
+    differences = Area(checks_row + 1, 2, end - 1, 2).on(RECORD_SHEET)
+    stale = STALE.replace('"', '""')
+    status = Formula(f'=IF(SUM({differences})=0,"{CURRENT}","{stale}")', CURRENT)
+    put_heading(sheet, "The inputs behind the filled sheets", stamp, status if calculated else None)
+    if not calculated:
+        sheet.put(STATUS_ROW, 0, NOT_CALCULATED, styles.STATUS)
+    names: list[Cell] = [FILLED_SHEETS_LABEL, *filled]
+    sheet.blocks.append(Block(FILLED_SHEETS_ROW, 0, [names], [styles.NOTE] * len(names)))
+    sheet.print_area = Area(0, 0, end, max(len(names), 8))
+    return sheet

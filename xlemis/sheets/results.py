@@ -1,0 +1,182 @@
+"""A Report as sheets: a one-page summary with charts, a sheet for each other table, and notes."""
+
+import datetime
+from collections.abc import Sequence
+
+from xlemis import limits
+from xlemis.errors import InputError, counted
+from xlemis.report import Chart, Column, Report, Table, plain_values
+from xlemis.sheets import styles
+from xlemis.sheets.layout import Area, Block, Book, Formula, PlacedChart, Sheet
+from xlemis.sheets.parts import put_heading, put_paragraph, put_table
+from xlemis.version import __version__
+
+REPORT_SHEET = "Report"
+CHART_DATA_SHEET = "Chart data"
+NOTES_SHEET = "Notes"
+
+_FIRST_WIDTH, _OTHER_WIDTH, _LEAST_COLUMNS = 25, 13.5, 7
+_PIXELS_A_CHARACTER, _ROW_PX, _CHART_ROWS = 7, 20, 13
+_MOST_SUMMARY_ROWS, _MOST_SUMMARY_NOTES, _MOST_SUMMARY_CHARTS = 20, 6, 4
+
+
+def time_stamp(moment: datetime.datetime | None = None) -> str:
+    moment = moment or datetime.datetime.now().astimezone()
+    return f"Calculated {moment:%Y-%m-%d %H:%M %z}".strip() + f" by xlemis {__version__}"
+
+
+def report_book(report: Report) -> Book:
+    """A workbook of results alone, for reports that have no template."""
+    return Book(report.title, result_sheets(report, time_stamp()))
+
+
+def result_sheets(report: Report, stamp: str, status: Formula | None = None) -> list[Sheet]:
+    """The filled sheets. `status` is the check of whether they are older than the inputs."""
+    shown = [table for table in report.tables if table.placement != "data"]
+    for table in shown:
+        if len(table.frame) > limits.SHEET_ROWS - 10:
+            raise InputError(
+                f"The {table.name} table has {len(table.frame):,} rows, more than a sheet holds. "
+                f"Write it as CSV: --table {table.name} -o FILE.csv."
+            )
+    data, areas = _chart_data(report.charts, stamp)
+    charts = list(zip(report.charts, areas, strict=True))
+    sheets = [_summary(report, charts[:_MOST_SUMMARY_CHARTS], stamp, status)]
+    if len(charts) > _MOST_SUMMARY_CHARTS:
+        more = Sheet(
+            "More charts", "result", widths=[_FIRST_WIDTH, *[_OTHER_WIDTH] * 6], landscape=False
+        )
+        _put_charts(
+            more, put_heading(more, more.name, stamp, status), charts[_MOST_SUMMARY_CHARTS:]
+        )
+        sheets.append(more)
+    sheets += [_table_sheet(table, stamp, status) for table in shown if not _fits_summary(table)]
+    return [*sheets, _notes(report, stamp, status), *([data] if charts else [])]
+
+
+def _fits_summary(table: Table) -> bool:
+    return table.placement == "summary" and len(table.frame) <= _MOST_SUMMARY_ROWS
+
+
+def sheet_name(table: Table) -> str:
+    return "".join(" " if mark in "[]:*?/\\" else mark for mark in table.title)[:31].strip(" '")
+
+
+ChartWithData = tuple[Chart, Sequence[tuple[Area, Area]]]
+
+
+def _summary(
+    report: Report, charts: Sequence[ChartWithData], stamp: str, status: Formula | None
+) -> Sheet:
+    tables = [table for table in report.tables if _fits_summary(table) and len(table.frame)]
+    columns = max([_LEAST_COLUMNS, *(len(table.columns) for table in tables)])
+    widths = [_FIRST_WIDTH, *[_OTHER_WIDTH] * (columns - 1)]
+    sheet = Sheet(REPORT_SHEET, "result", widths=widths, landscape=False, one_page=True)
+    row = put_heading(sheet, report.title, stamp, status)
+    page = int(sum(widths) * 1.15)
+    for label, text in report.facts:
+        label_end = put_paragraph(sheet, row, label, _FIRST_WIDTH + 2, styles.LABEL)
+        row = max(label_end, put_paragraph(sheet, row, text, page - _FIRST_WIDTH - 4, column=1))
+    for table in report.tables:
+        if table in tables:
+            row = put_table(
+                sheet,
+                _section(sheet, row, table.title),
+                table.columns,
+                table.rows(),
+                fit_widths=False,
+            )
+            row = (
+                put_paragraph(sheet, row, table.note, page + 10, styles.NOTE) if table.note else row
+            )
+        elif table.placement == "summary" and len(table.frame):
+            pointer = f'{counted(len(table.frame), "row")}: see the sheet "{sheet_name(table)}".'
+            row = put_paragraph(sheet, _section(sheet, row, table.title), pointer, page)
+    row = _put_charts(sheet, row + 1, charts) if charts else row
+    for title, notes in (("Read before use", report.warnings), ("Sources", report.sources)):
+        row = _section(sheet, row, title) if notes else row
+        for note in notes[:_MOST_SUMMARY_NOTES]:
+            row = put_paragraph(sheet, row, f"• {note}", page + 10, styles.BODY._replace(size=9))
+        if len(notes) > _MOST_SUMMARY_NOTES:
+            rest = f'{len(notes) - _MOST_SUMMARY_NOTES} more on the sheet "{NOTES_SHEET}".'
+            row = put_paragraph(sheet, row, rest, page, styles.STATUS._replace(size=9))
+    sheet.print_area = Area(0, 0, row, columns - 1)
+    return sheet
+
+
+def _section(sheet: Sheet, row: int, title: str) -> int:
+    sheet.put(row + 1, 0, title, styles.SECTION)
+    return row + 2
+
+
+def _put_charts(sheet: Sheet, row: int, charts: Sequence[ChartWithData]) -> int:
+    page_px = int(sum(sheet.widths) * _PIXELS_A_CHARACTER)
+    for start in range(0, len(charts), 2):
+        pair = charts[start : start + 2]
+        width_px = page_px // len(pair)
+        height_px = _CHART_ROWS * _ROW_PX - 6
+        sheet.charts += [
+            PlacedChart(
+                chart, row, 0, CHART_DATA_SHEET, areas, width_px, height_px, side * (width_px + 8)
+            )
+            for side, (chart, areas) in enumerate(pair)
+        ]
+        sheet.heights |= dict.fromkeys(range(row, row + _CHART_ROWS), _ROW_PX * 0.75)
+        row += _CHART_ROWS
+    return row
+
+
+def _table_sheet(table: Table, stamp: str, status: Formula | None) -> Sheet:
+    sheet = Sheet(sheet_name(table), "result")
+    row = put_heading(sheet, table.title, stamp, status)
+    if table.note:
+        row = put_paragraph(sheet, row - 1, table.note, 130, styles.NOTE) + 1
+    end = put_table(sheet, row, table.columns, table.rows())
+    if table.frame.empty:
+        sheet.put(end, 0, "None.", styles.NOTE)
+    sheet.header_row, sheet.freeze = row, (row + 1, 0)
+    if len(table.frame) > _MOST_SUMMARY_ROWS:
+        sheet.filter_area = Area(row, 0, end - 1, len(table.columns) - 1)
+    return sheet
+
+
+def _notes(report: Report, stamp: str, status: Formula | None) -> Sheet:
+    sheet = Sheet(NOTES_SHEET, "result", widths=[24, 120])
+    rows = [
+        *report.facts,
+        *(("Warning", text) for text in report.warnings),
+        *(("Source", text) for text in report.sources),
+    ]
+    columns = [Column("kind", "Kind"), Column("note", "Note")]
+    put_table(
+        sheet,
+        put_heading(sheet, "Notes and sources", stamp, status),
+        columns,
+        rows,
+        fit_widths=False,
+    )
+    return sheet
+
+
+def _chart_data(charts: Sequence[Chart], stamp: str) -> tuple[Sheet, list[list[tuple[Area, Area]]]]:
+    """Every series' points, one under another, and where each stands."""
+    sheet = Sheet(CHART_DATA_SHEET, "result", widths=[48, 32, 24, 14], landscape=False)
+    header = put_heading(sheet, "The figures behind the charts", stamp)
+    headings = [Column(name, name) for name in ("Chart", "Series", "x", "y")]
+    first = put_table(sheet, header, headings, [], fit_widths=False)
+    rows: list[list[str | float | None]] = []
+    areas: list[list[tuple[Area, Area]]] = []
+    for chart in charts:
+        areas.append([])
+        for series in chart.series:
+            top = first + len(rows)
+            points = zip(plain_values(series.x), plain_values(series.y), strict=True)
+            rows += [[chart.title, series.name, x, y] for x, y in points] or [
+                [chart.title, series.name, None, None]
+            ]
+            bottom = first + len(rows) - 1
+            areas[-1].append((Area(top, 2, bottom, 2), Area(top, 3, bottom, 3)))
+    sheet.blocks.append(Block(first, 0, rows, [styles.CELL._replace(align="left")] * 4))
+    sheet.header_row, sheet.freeze = header, (first, 0)
+    sheet.print_area = Area(0, 0, min(first + len(rows), 50), 3)
+    return sheet, areas

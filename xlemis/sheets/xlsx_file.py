@@ -1,0 +1,186 @@
+"""A Book as an .xlsx file, through XlsxWriter."""
+
+import io
+import math
+import warnings
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import xlsxwriter
+from xlsxwriter.worksheet import Worksheet
+
+from xlemis import limits
+from xlemis.errors import InputError
+from xlemis.files import write_whole
+from xlemis.sheets import styles
+from xlemis.sheets.layout import Area, Block, Book, Formula, Sheet, Style, reference
+from xlemis.sheets.xlsx_charts import add_chart
+from xlemis.tables import Field
+from xlemis.tables.cells import column_letter
+
+_LETTER_PAPER = 1
+_FORMULA_STARTS = ("=", "+", "-", "@", "'")
+
+
+class _Worksheet(Worksheet):  # type: ignore[misc]
+    def _prepare_formula(self, formula: str, expand_future_functions: bool = False) -> str:
+        # Ours carry their prefixes already; the stock search for them is most of a write's time.
+        return formula.removeprefix("=")
+
+
+def write_book(book: Book, path: Path | str) -> None:
+    """Write `book` whole, or not at all."""
+    write_whole(Path(path), book_bytes(book))
+
+
+def book_bytes(book: Book, finish: Callable[[Any], None] | None = None) -> bytes:
+    """The file's content. `finish` gets XlsxWriter's workbook just before it is closed."""
+    content = io.BytesIO()
+    with warnings.catch_warnings():
+        # XlsxWriter only warns when it drops a validation, a table or a name.
+        warnings.simplefilter("error", UserWarning)
+        workbook = xlsxwriter.Workbook(content, {"in_memory": True})
+        workbook.set_properties({"title": book.title, "comments": "Written by xlemis"})
+        formats = cache(lambda style, quote=False: workbook.add_format(_format(style, quote)))
+        for sheet in book.sheets:
+            _write_sheet(workbook, workbook.add_worksheet(sheet.name, _Worksheet), sheet, formats)
+        for name, target in book.names.items():
+            workbook.define_name(name, f"={target}")
+        if finish is not None:
+            finish(workbook)
+        workbook.close()
+    return content.getvalue()
+
+
+def _format(style: Style, quote: bool) -> dict[str, object]:
+    borders: dict[str, dict[str, object]] = {
+        "none": {},
+        "under": {"bottom": 1, "bottom_color": styles.RULE},
+        "box": {"border": 1, "border_color": "#C9BD8F"},
+    }
+    return {
+        "font_name": styles.FONT,
+        "font_size": style.size,
+        "font_color": style.colour,
+        "bold": style.bold,
+        "italic": style.italic,
+        "num_format": style.number_format,
+        "text_wrap": style.wrap,
+        "indent": style.indent,
+        "valign": "vcenter",
+        "quote_prefix": quote,  # Keeps "=1+1" text even after the cell is edited.
+        **({} if style.align == "general" else {"align": style.align}),
+        **({"bg_color": style.fill} if style.fill else {}),
+        **borders[style.border],
+    }
+
+
+def _write_sheet(workbook: Any, worksheet: Any, sheet: Sheet, formats: Callable[..., Any]) -> None:
+    for column, width in enumerate(sheet.widths):
+        worksheet.set_column(column, column, width)
+    for row, height in sheet.heights.items():
+        worksheet.set_row(row, height)
+    for table in sheet.tables:
+        columns = [
+            {"header": header, "header_format": formats(table.header_style)}
+            for header in table.headers
+        ]
+        options = {"name": table.name, "columns": columns, "style": None, "autofilter": False}
+        worksheet.add_table(*table.area, options)
+    for block in sheet.blocks:
+        _write_block(worksheet, block, formats)
+    for area, spec in sheet.validations:
+        worksheet.data_validation(*area, _validation(spec))
+    for area in sheet.statuses:
+        _colour_status(workbook, worksheet, area)
+    for placed in sheet.charts:
+        add_chart(workbook, worksheet, placed)
+    _set_view(worksheet, sheet)
+
+
+def _write_block(worksheet: Any, block: Block, formats: Callable[..., Any]) -> None:
+    if block.row + len(block.rows) > limits.SHEET_ROWS:
+        raise InputError(
+            f"The sheet {worksheet.name} would pass Excel's last row. Write CSV instead."
+        )
+    for row, column, content, style in block.cells():
+        if isinstance(content, Formula):
+            stored = "" if content.value is None else content.value
+            if content.spill is None:
+                worksheet.write_formula(row, column, content.text, formats(style), stored)
+            else:
+                last = (row + content.spill[0] - 1, column + content.spill[1] - 1)
+                worksheet.write_array_formula(
+                    row, column, *last, content.text, formats(style), stored
+                )
+        elif isinstance(content, str) and content:
+            if len(content) > limits.CELL_CHARACTERS:
+                raise InputError(
+                    f"{reference(worksheet.name, row, column)} would hold more than a cell's "
+                    f"{limits.CELL_CHARACTERS:,} characters. Shorten the text or write CSV."
+                )
+            if content.startswith("<r>"):  # XlsxWriter would pass it on as raw XML.
+                content = f"\u200b{content}"
+            worksheet.write_string(
+                row, column, content, formats(style, content.startswith(_FORMULA_STARTS))
+            )
+        elif isinstance(content, bool):
+            worksheet.write_boolean(row, column, content, formats(style))
+        elif isinstance(content, int | float) and math.isfinite(content):
+            worksheet.write_number(row, column, content, formats(style))
+        else:
+            worksheet.write_blank(row, column, None, formats(style))
+
+
+def _validation(spec: Field) -> dict[str, object]:
+    rule: dict[str, object] = {"validate": "any"}
+    low, high = spec.bounds
+    low = spec.above if low is None else low
+    if spec.kind == "flag":
+        rule = {"validate": "list", "source": ["yes", "no"]}
+    elif spec.vocabulary is not None:
+        if len(",".join(spec.vocabulary.labels)) <= 255:
+            rule = {"validate": "list", "source": list(spec.vocabulary.labels)}
+    elif not spec.is_text:
+        rule = {
+            "validate": "integer" if spec.kind == "integer" else "decimal",
+            "criteria": "between",
+            "minimum": -1e15 if low is None else low,
+            "maximum": 1e15 if high is None else high,
+        }
+    return {
+        **rule,
+        "input_title": spec.label[:32],
+        "input_message": (spec.help or f"Type {spec.expected}.")[:255],
+        "error_title": spec.label[:32],
+        "error_message": f"Type {spec.expected}."[:255],
+    }
+
+
+def _colour_status(workbook: Any, worksheet: Any, area: Area) -> None:
+    cell = f"{column_letter(area.first_column)}{area.first_row + 1}"
+    fine = f'OR(LEFT({cell},2)="OK",LEFT({cell},4)="PASS",{cell}="")'
+    for criteria, look in ((f"={fine}", styles.GOOD), (f"=NOT({fine})", styles.ATTENTION)):
+        rule = {"type": "formula", "criteria": criteria, "format": workbook.add_format(look)}
+        worksheet.conditional_format(*area, rule)
+
+
+def _set_view(worksheet: Any, sheet: Sheet) -> None:
+    worksheet.hide_gridlines(2)
+    worksheet.set_tab_color(styles.TAB_COLOURS[sheet.role])
+    worksheet.set_paper(_LETTER_PAPER)
+    worksheet.set_margins(left=0.5, right=0.5, top=0.5, bottom=0.7)
+    worksheet.set_footer("&L&8xlemis&C&8&A&R&8Page &P of &N")
+    worksheet.fit_to_pages(1, int(sheet.one_page))
+    if sheet.landscape:
+        worksheet.set_landscape()
+    if sheet.freeze:
+        worksheet.freeze_panes(*sheet.freeze)
+    if sheet.header_row is not None:
+        worksheet.repeat_rows(sheet.header_row)
+    if sheet.filter_area:
+        worksheet.autofilter(*sheet.filter_area)
+    if sheet.print_area:
+        worksheet.print_area(*sheet.print_area)

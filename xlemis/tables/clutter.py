@@ -1,0 +1,75 @@
+"""Telling data rows from blank rows, notes, totals and repeated headers."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from xlemis.errors import some_of
+from xlemis.tables.columns import Mask, RawColumn, ReadColumn
+from xlemis.tables.headers import ColumnMatch
+from xlemis.tables.schema import Schema
+
+TOTAL_LABEL = re.compile(r"\s*((grand|sub|fleet)[\s-]?)?(totals?|sum)\W*", re.IGNORECASE)
+_MENTIONS_TOTAL = re.compile(
+    r"\s*((grand|sub)[\s-]?)?totals?\b.*|.*\s(sub)?totals?\W*", re.I | re.S
+)
+
+
+def _labelled(raw: RawColumn, pattern: re.Pattern[str]) -> Mask:
+    texts = raw.texts()
+    hits = [
+        type(text) is str
+        and ("tal" in (low := text.lower()) or "sum" in low)
+        and bool(pattern.fullmatch(text))
+        for text in texts
+    ]
+    return np.array(hits, bool)[raw.codes] if any(hits) else np.zeros(len(raw.codes), bool)
+
+
+def data_rows(
+    schema: Schema,
+    raws: Sequence[RawColumn],
+    columns: Mapping[str, ReadColumn],
+    matches: Mapping[str, ColumnMatch],
+    row_numbers: NDArray[np.int64],
+) -> tuple[Mask, Mask, dict[str, str]]:
+    """Which rows are data, which of those are named like a total, and the rows skipped by kind.
+
+    `raws` holds the matched columns and the first column, where a Total label may stand.
+    """
+    size = len(row_numbers)
+    filled, understood = np.zeros(size, int), np.zeros(size, bool)
+    lacking, labelled = np.zeros(size, bool), False
+    repeated = np.full(size, len(columns) > 1)
+    for name, column in columns.items():
+        spec = schema[name]
+        filled += column.good | column.bad
+        if spec.kind != "text":
+            understood |= column.good
+        if spec.required and not spec.blank_ok:
+            lacking |= ~column.good
+            labelled |= spec.kind == "label"
+    for raw, match in zip(raws, matches.values(), strict=False):
+        repeated = repeated & (raw.cells == match.header) if raw.texts() else repeated & False
+
+    called_total = np.logical_or.reduce([_labelled(raw, TOTAL_LABEL) for raw in raws])
+    total = called_total & (lacking | (not labelled))
+    if lacking.any():
+        total |= lacking & np.logical_or.reduce([_labelled(raw, _MENTIONS_TOTAL) for raw in raws])
+        total &= filled > 0
+
+    wordy = (filled > 0) & ~understood & ~total & ~repeated
+    note = wordy & (filled == 1) & (len(columns) > 1)
+    last = np.flatnonzero(understood & ~total)[-1:]
+    if len(last):
+        # Below the table, a note's own commas may spread it over a few cells.
+        below = np.arange(size) > last[0]
+        gap = (filled == 0) | (np.diff(row_numbers, prepend=row_numbers[0]) > 1)
+        note |= wordy & below & ((2 * filled <= len(columns)) | (np.cumsum(gap & below) > 0))
+
+    keep = (filled > 0) & ~(total | note | repeated)
+    kinds = {"a total": total, "a note": note, "a repeated header": repeated}
+    skipped = {kind: some_of(row_numbers[mask]) for kind, mask in kinds.items() if mask.any()}
+    return keep, keep & called_total, skipped

@@ -1,0 +1,87 @@
+"""A parsed table that remembers which cell each value came from."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from xlemis.errors import InputError, Problem, counted
+from xlemis.tables.cells import Grid
+from xlemis.tables.headers import ColumnMatch
+from xlemis.tables.schema import Schema
+
+
+@dataclass(frozen=True, eq=False)
+class InputTable:
+    """Checked input. `table["count"]` is a field's values; an absent field is all blank."""
+
+    schema: Schema
+    values: Mapping[str, NDArray[Any]]
+    origin: Grid  # without its rows
+    matches: Mapping[str, ColumnMatch]
+    cells: Mapping[str, NDArray[Any]]  # as they were typed, for the fields that have a column
+    row_numbers: NDArray[np.int64]
+    header_row: int | None  # None for a DataFrame, whose rows count from 1
+    notes: Sequence[str] = ()  # what was skipped or converted; reports pass these on
+    problems: Sequence[Problem] = ()
+
+    def __len__(self) -> int:
+        return len(self.row_numbers)
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        return self.values[name]
+
+    @property
+    def frame(self) -> pd.DataFrame:
+        """A new DataFrame with a column for each field."""
+        return pd.DataFrame(
+            {name: pd.Series(column, dtype=column.dtype) for name, column in self.values.items()}
+        )
+
+    @property
+    def data_rows(self) -> NDArray[np.int64]:
+        """Row numbers counted from 1 below the header."""
+        return self.row_numbers - (self.header_row or 0)
+
+    def blank(self, name: str) -> NDArray[np.bool_]:
+        return np.asarray(pd.isna(self.values[name]))
+
+    def where(self, position: int, name: str) -> str:
+        """Name the cell of field `name` in the row at `position`."""
+        row, match = int(self.row_numbers[position]), self.matches.get(name)
+        if match is None or self.header_row is None:
+            return f"{self.origin.place}, row {row}, column {match.header if match else name}"
+        header = " ".join(match.header.split())
+        return f"{self.origin.cell(row, match.position)} (row {row}, column {header})"
+
+    def problems_at(self, mask: ArrayLike, name: str, message: str) -> list[Problem]:
+        """The same problem with field `name` in each row that `mask` picks."""
+        return [
+            Problem(self.where(position, name), message, position)
+            for position in np.flatnonzero(mask).tolist()
+        ]
+
+    def check(self) -> Self:
+        """Raise an InputError that lists every problem, if there is one."""
+        if self.problems:
+            found = counted(len(self.problems), "problem")
+            raise InputError(f"The {self.schema.name} table has {found}.", self.problems)
+        return self
+
+    def select(self, mask: NDArray[np.bool_]) -> Self:
+        """The rows that `mask` picks, with their problems."""
+        positions = np.cumsum(mask) - 1
+        return replace(
+            self,
+            values={name: column[mask] for name, column in self.values.items()},
+            cells={name: column[mask] for name, column in self.cells.items()},
+            row_numbers=self.row_numbers[mask],
+            problems=[
+                problem if at is None else replace(problem, position=int(positions[at]))
+                for problem in self.problems
+                if (at := problem.position) is None or mask[at]
+            ],
+        )

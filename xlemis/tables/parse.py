@@ -1,0 +1,198 @@
+"""From a grid or a DataFrame to an InputTable, with every problem found in one pass."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import chain
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from xlemis import limits
+from xlemis.errors import InputError, Problem, some_of
+from xlemis.tables.cells import Grid, is_filled
+from xlemis.tables.clutter import data_rows
+from xlemis.tables.columns import RawColumn, ReadColumn, read_column, refuse_fractions
+from xlemis.tables.headers import find_header, header_texts, match_columns
+from xlemis.tables.input_table import InputTable
+from xlemis.tables.schema import NUMERIC_KINDS, Field, ReadOptions, Schema
+from xlemis.tables.values import CellError, CellRules, infer_decimal_mark, parse_cell
+
+TableLike = pd.DataFrame | InputTable | Grid
+
+
+def as_table(table: TableLike, schema: Schema, options: ReadOptions = ReadOptions()) -> InputTable:
+    """Check a model's input. What a reader has already parsed is not parsed again."""
+    if isinstance(table, InputTable):
+        if all(spec.name in table.values for spec in schema.fields):
+            return table.check()
+        table = table.frame[list(table.matches)]
+    if isinstance(table, Grid):
+        return parse_grid(table, schema, options).check()
+    if not isinstance(table, pd.DataFrame):
+        raise InputError(f"The {schema.name} table must be a DataFrame; read_table() reads a file.")
+    frame = table
+
+    def column(position: int) -> NDArray[Any]:
+        series = frame.iloc[:, position]
+        if isinstance(series.dtype, np.dtype) and series.dtype.kind in "iuf":
+            return series.to_numpy()
+        return np.where(series.isna(), np.array(None), series.to_numpy(dtype=object))
+
+    origin = Grid((), name=schema.name)
+    rows = np.arange(1, len(frame) + 1)
+    return _parse(
+        header_texts(list(frame.columns)), column, rows, None, origin, schema, options
+    ).check()
+
+
+def empty_table(schema: Schema) -> InputTable:
+    """A table with every column and no rows."""
+    headers = [spec.name for spec in schema.fields]
+    relaxed = replace(schema, may_be_empty=True)
+    return replace(parse_grid(Grid([headers], name=schema.name), relaxed), schema=schema)
+
+
+def parse_grid(grid: Grid, schema: Schema, options: ReadOptions = ReadOptions()) -> InputTable:
+    """Find and read the table in `grid`. Cell problems wait in the result for its `check()`."""
+    at, named = find_header(grid, schema, options)
+    if not named:
+        wanted = [spec.name for spec in schema.fields if spec.required] or [schema.fields[0].name]
+        raise InputError(
+            f"No {schema.name} table was found in {grid.place}: expected a header row with "
+            f"{some_of(wanted, 8)}. If the headers differ, name them with --column FIELD=HEADER."
+        )
+    headers, body = header_texts(grid.rows[at]), grid.rows[at + 1 :]
+    numbers = np.arange(1, len(grid.rows) + 1) if grid.row_numbers is None else grid.row_numbers
+    row_numbers = np.asarray(numbers[at + 1 :], dtype=np.int64)
+    width = max(position for position, header in enumerate(headers) if header) + 1
+    if set(map(len, body)) - {width}:
+        spilled = [len(row) > width and any(map(is_filled, row[width:])) for row in body]
+        body = [(*row[:width], *[None] * (width - len(row))) for row in body]
+    else:
+        spilled = []
+    cells = np.fromiter(chain.from_iterable(body), object, len(body) * width).reshape(-1, width)
+    origin = Grid((), grid.name, grid.sheet, delimiter=grid.delimiter)
+    table = _parse(
+        headers[:width],
+        lambda position: cells[:, position],
+        row_numbers,
+        grid.row_number(at),
+        origin,
+        schema,
+        options,
+    )
+    if grid.delimiter is None or not any(spilled):
+        return table
+    shifted = np.isin(table.row_numbers, row_numbers[spilled])
+    return _with_problems(table, _shifted_rows(table, shifted, grid.delimiter))
+
+
+def _shifted_rows(table: InputTable, shifted: NDArray[np.bool_], delimiter: str) -> list[Problem]:
+    return [
+        Problem(
+            f"{table.origin.place}, row {table.row_numbers[position]}",
+            "the row has more cells than the header, so its values may have shifted. Put quotes "
+            f"round any cell that holds {delimiter!r}, or give the extra column a header.",
+            position,
+        )
+        for position in np.flatnonzero(shifted).tolist()
+    ]
+
+
+def _parse(
+    headers: Sequence[str],
+    column: Callable[[int], NDArray[Any]],
+    row_numbers: NDArray[np.int64],
+    header_row: int | None,
+    origin: Grid,
+    schema: Schema,
+    options: ReadOptions,
+) -> InputTable:
+    if len(row_numbers) > limits.MAX_ROWS:
+        raise InputError(f"{origin.place} has more than {limits.MAX_ROWS:,} rows. Split it.")
+    matches, notes = match_columns(headers, schema, options, origin.place)
+    raws = {name: RawColumn(column(match.position)) for name, match in matches.items()}
+    numeric = (raw.texts() for name, raw in raws.items() if schema[name].kind in NUMERIC_KINDS)
+    decimal = options.decimal or infer_decimal_mark(chain.from_iterable(numeric), origin.delimiter)
+    aliases = {schema[name].name: labels for name, labels in options.aliases.items()}
+    rules = {
+        name: CellRules(decimal, options.percent, match.conversion, aliases.get(name, {}))
+        for name, match in matches.items()
+    }
+    columns = {name: read_column(schema[name], raws[name], rules[name]) for name in matches}
+
+    searched = list(raws.values())
+    if headers and all(match.position for match in matches.values()):
+        searched.append(RawColumn(column(0)))
+    keep, named_total, skipped = data_rows(schema, searched, columns, matches, row_numbers)
+    notes += [
+        f"In {origin.place}, skipped as {kind}: row {rows}." for kind, rows in skipped.items()
+    ]
+    if not keep.any() and not schema.may_be_empty:
+        raise InputError(f"The {schema.name} table in {origin.place} has no rows under its header.")
+    for name in matches:
+        refuse_fractions(schema[name], raws[name], columns[name], rules[name], keep)
+
+    presets = {schema[name].name: value for name, value in options.values.items()}
+    table = InputTable(
+        schema,
+        {
+            spec.name: _values(spec, columns.get(spec.name), keep, presets.get(spec.name), options)
+            for spec in schema.fields
+        },
+        origin,
+        matches,
+        {name: raw.cells[keep] for name, raw in raws.items()},
+        row_numbers[keep],
+        header_row,
+        notes,
+    )
+    problems = table.problems_at(
+        named_total[keep],
+        next(iter(matches), ""),
+        "the row is called a total but is filled in like data. Delete it or rename it.",
+    )
+    for name, read in columns.items():
+        spec, bad, messages = schema[name], read.bad[keep], read.messages[keep]
+        problems += [
+            Problem(table.where(position, name), messages[position], position)
+            for position in np.flatnonzero(bad).tolist()
+        ]
+        if spec.required and not spec.blank_ok:
+            message = f"the cell is blank; expected {spec.expected}."
+            problems += table.problems_at(table.blank(name) & ~bad, name, message)
+    table = _with_problems(table, problems)
+    return _with_problems(table, list(schema.rules(table))) if schema.rules else table
+
+
+def _values(
+    spec: Field,
+    read: ReadColumn | None,
+    keep: NDArray[np.bool_],
+    preset: object,
+    options: ReadOptions,
+) -> NDArray[Any]:
+    try:
+        filler = parse_cell(spec, preset, CellRules(percent=options.percent))
+    except CellError as error:
+        raise InputError(f"--set {spec.name}: {error}") from None
+    if filler is None and not spec.is_text:
+        filler = np.nan
+    if read is None:
+        return np.full(int(keep.sum()), filler, dtype=object if spec.is_text else float)
+    values: NDArray[Any] = read.values[keep]
+    values[~(read.good | read.bad)[keep]] = filler
+    return values
+
+
+def _with_problems(table: InputTable, more: Sequence[Problem]) -> InputTable:
+    """Add problems in row order, keeping only the first for any one cell."""
+    first: dict[str, Problem] = {}
+    for problem in (*table.problems, *more):
+        first.setdefault(problem.where, problem)
+    ordered = sorted(
+        first.values(), key=lambda found: -1 if found.position is None else found.position
+    )
+    return replace(table, problems=ordered)

@@ -1,0 +1,116 @@
+"""The labels xlemis understands: one output spelling each, and the usual synonyms."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+
+
+def label_key(text: str) -> str:
+    """Reduce a label to what matters: no case, spaces or punctuation.
+
+    >>> label_key(" Light-Truck ") == label_key("light_truck")
+    True
+    """
+    plain = unicodedata.normalize("NFKC", text).casefold().replace("&", "and")
+    return re.sub(r"[\W_]+", "", plain)
+
+
+def did_you_mean(text: str, spellings: Mapping[str, str] | Iterable[str]) -> str:
+    """A sentence suggesting the nearest spelling, or nothing if none is near."""
+    if not isinstance(spellings, Mapping):
+        spellings = {label_key(spelling): spelling for spelling in spellings}
+    near = difflib.get_close_matches(label_key(text), list(spellings), n=1, cutoff=0.6)
+    return f' Did you mean "{spellings[near[0]]}"?' if near else ""
+
+
+class Vocabulary:
+    """A closed set of labels. `synonyms` maps each output spelling to others, split by "|"."""
+
+    def __init__(self, synonyms: Mapping[str, str]) -> None:
+        self.labels = tuple(synonyms)
+        self.spellings = {
+            label_key(spelling): label
+            for label, others in synonyms.items()
+            for spelling in (label, *others.split("|"))
+            if spelling
+        }
+
+    def find(self, text: str) -> str | None:
+        """The output spelling of `text`, or None."""
+        return self.spellings.get(label_key(text))
+
+
+VEHICLE_TYPES = Vocabulary(
+    {
+        "car": "cars|sedan|sedans|automobile|automobiles|auto|passenger car|passenger cars|LDV|"
+        "LDGV|hatchback|coupe|station wagon|light-duty car",
+        "light_truck": "light trucks|light-duty truck|light-duty trucks|LDT|LDGT|pickup|"
+        "pickup truck|SUV|minivan|van|passenger truck|light commercial truck",
+        "heavy_pickup_van": "heavy pickup|heavy van|heavy pickup or van|heavy-duty pickup|"
+        "heavy-duty van|class 2b|class 3|class 2b/3",
+        "medium_truck": "medium trucks|medium-duty truck|medium-duty trucks|MDT|box truck|"
+        "single unit truck|delivery truck|straight truck",
+        "combination_truck": "combination trucks|tractor-trailer|semi|semi truck|truck tractor",
+        "school_bus": "school buses|bus, school",
+        "transit_bus": "transit buses|bus, transit|urban bus|city bus",
+        "refuse_truck": "refuse trucks|refuse|garbage truck|trash truck",
+        "other": "rail|rail car|locomotive|ferry|ferryboat|motorcycle|off-road|forklift",
+    }
+)
+LIGHT_DUTY = ("car", "light_truck")
+
+# A bare "gas" or "hybrid" is left out: people use each for two of these.
+FUELS = Vocabulary(
+    {
+        "gasoline": "petrol|unleaded|E10|RFG|reformulated gasoline",
+        "diesel": "diesel fuel|ULSD|DSL",
+        "cng": "compressed natural gas|natural gas|dedicated CNG|NG",
+        "cng_dual": "dual-fuel CNG|dual-fueled CNG|bi-fuel CNG|CNG bi-fuel|CNG dual fuel|"
+        "compressed natural gas & gasoline",
+        "lng": "liquefied natural gas|liquified natural gas",
+        "lpg": "propane|autogas|liquefied petroleum gas|liquified petroleum gas|LPG (propane)|"
+        "propane (liquefied petroleum gas)|propane (liquified petroleum gas)",
+        "e85": "ethanol|EtOH|flex fuel|flexible fuel|FFV",
+        "electric": "electricity|BEV|EV|battery|battery electric|electric battery|all-electric",
+        "fuel_cell": "hydrogen|H2|FCEV|FCV|hydrogen fuel cell",
+        "phev": "plug-in hybrid|plug-in hybrid electric",
+        "other": "HEV|hybrid electric|diesel hybrid|gasoline hybrid|biodiesel|B20|renewable diesel",
+    }
+)
+CONVENTIONAL_FUELS = ("gasoline", "diesel")
+
+POLLUTANTS = Vocabulary(
+    {
+        "NMHC": "non-methane hydrocarbons",
+        "VOC": "VOCs|volatile organic compounds|ROG",
+        "CO": "carbon monoxide",
+        "NOx": "nitrogen oxides|oxides of nitrogen",
+        "PM2.5": "fine particles",
+        "CO2": "carbon dioxide",
+        "CH4": "methane",
+        "N2O": "nitrous oxide",
+        "CO2e": "CO2 equivalent|CO2eq|GHG",
+    }
+)
+
+SEASONS = Vocabulary(
+    {"ozone": "summer|ozone season", "winter-co": "winter|CO season", "annual": "year|all year"}
+)
+
+STATES = Vocabulary(
+    dict(
+        pair.split(":")
+        for pair in (  # noqa: SIM905
+            "AL:Alabama,AK:Alaska,AZ:Arizona,AR:Arkansas,CA:California,CO:Colorado,CT:Connecticut,"
+            "DE:Delaware,DC:District of Columbia,FL:Florida,GA:Georgia,HI:Hawaii,ID:Idaho,"
+            "IL:Illinois,IN:Indiana,IA:Iowa,KS:Kansas,KY:Kentucky,LA:Louisiana,ME:Maine,"
+            "MD:Maryland,MA:Massachusetts,MI:Michigan,MN:Minnesota,MS:Mississippi,MO:Missouri,"
+            "MT:Montana,NE:Nebraska,NV:Nevada,NH:New Hampshire,NJ:New Jersey,NM:New Mexico,"
+            "NY:New York,NC:North Carolina,ND:North Dakota,OH:Ohio,OK:Oklahoma,OR:Oregon,"
+            "PA:Pennsylvania,PR:Puerto Rico,RI:Rhode Island,SC:South Carolina,SD:South Dakota,"
+            "TN:Tennessee,TX:Texas,UT:Utah,VT:Vermont,VA:Virginia,WA:Washington,"
+            "WV:West Virginia,WI:Wisconsin,WY:Wyoming,US:USA|United States|national"
+        ).split(",")
+    )
+)
