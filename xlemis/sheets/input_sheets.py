@@ -111,7 +111,9 @@ def input_sheet(spec: InputSheet, table: InputTable) -> Sheet:
     ]
     area = Area(HEADER_ROW, 0, HEADER_ROW + room, len(fields) - 1)
     sheet.tables.append(ExcelTable(spec.name.replace(" ", ""), area, names, styles.HEADER))
-    sheet.print_area = area._replace(last_row=HEADER_ROW + min(room, max(len(table) + 10, 30)))
+    sheet.print_area = area._replace(
+        first_row=0, last_row=HEADER_ROW + min(room, max(len(table) + 10, 30))
+    )
     return sheet
 
 
