@@ -164,10 +164,7 @@ def fit_mixed(
     _check_data(y, terms, covariate, int(codes.max(initial=-1)) + 1)
 
     # Fitting orthonormal columns makes the search indifferent to the units of X and y.
-    columns = np.column_stack([terms, y])
-    triangle = np.asarray(np.linalg.qr(columns, mode="r"), dtype=np.float64)
-    _check_rank(triangle)
-    orthonormal = np.linalg.inv(triangle).T @ columns.T
+    orthonormal, triangle = _orthonormalized(np.column_stack([terms, y]))
     covariate, to_given_units = _standardized(covariate, correlated)
     likelihood = Likelihood(orthonormal, codes, covariate)
     _check_groups_differ_from_terms(likelihood, len(y))
@@ -198,7 +195,7 @@ def _summarize(
         shares * group_covariance + error_variance * relative_errors,
         shares[:, 0, 0] * error_variance,
     )
-    logs = np.log(np.abs(triangle.diagonal()))
+    logs = np.log(triangle.diagonal())
     spectrum = np.linalg.eigvalsh(best.relative)
     return MixedFit(
         coefficients=root[-1, :-1] @ inverse,
@@ -240,14 +237,27 @@ def _check_data(y: Floats, terms: Floats, slope: Floats | None, group_count: int
         raise ModelError("A random slope needs a covariate that varies.")
 
 
-def _check_rank(triangle: Floats) -> None:
-    redundant = np.abs(triangle.diagonal()) <= 1e-9 * np.linalg.norm(triangle, axis=0)
-    if redundant[:-1].any():
-        raise ModelError(
-            f"The terms are collinear: term {redundant.argmax() + 1} follows from those before it."
-        )
-    if redundant[-1]:
-        raise ModelError("The terms fit the results exactly, which leaves no scatter to estimate.")
+def _orthonormalized(columns: Floats) -> tuple[Floats, Floats]:
+    """Q transposed and R of [X y], by modified Gram-Schmidt.
+
+    LAPACK's QR starts threads, which on a busy machine cost several times the whole fit.
+    """
+    rows = np.array(columns.T, order="C")
+    sizes = np.linalg.norm(rows, axis=1)
+    triangle = np.zeros((len(rows), len(rows)))
+    for at, row in enumerate(rows):
+        products = np.einsum("ij,j->i", rows[at:], row)
+        length = np.sqrt(products[0])
+        if length <= 1e-9 * sizes[at]:
+            raise ModelError(
+                f"The terms are collinear: term {at + 1} follows from those before it."
+                if at < len(rows) - 1
+                else "The model fits the results exactly, which leaves no scatter to estimate."
+            )
+        triangle[at, at:] = products / length
+        row /= length
+        rows[at + 1 :] -= np.outer(triangle[at, at + 1 :], row)
+    return rows, triangle
 
 
 def _check_groups_differ_from_terms(likelihood: Likelihood, row_count: int) -> None:
