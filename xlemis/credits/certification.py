@@ -179,7 +179,7 @@ def _span(years: "pd.Series[float]") -> str | None:
 
 def _unpaired(table: InputTable, groups: Sequence[Comparison]) -> pd.DataFrame:
     used = np.concatenate([group.tests.index for group in groups])
-    return table.frame.assign(row=table.row_numbers).drop(index=np.unique(used))
+    return table.frame.assign(row=table.row_numbers).drop(index=np.unique(used).tolist())
 
 
 def _cautions(
