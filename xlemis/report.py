@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import pandas as pd
+from numpy.typing import NDArray
 
 from xlemis.errors import InputError
 from xlemis.vocabulary import did_you_mean, label_key
@@ -72,6 +73,17 @@ class Table:
         frame = self.frame if most is None else self.frame.head(most)
         columns = [plain_values(frame[column.name]) for column in self.columns]
         return [list(row) for row in zip(*columns, strict=True)]
+
+
+def frame_of(**columns: NDArray[Any]) -> pd.DataFrame:
+    """A DataFrame that takes its arrays as they are; converting long text columns is slow."""
+    return pd.DataFrame(
+        {
+            name: pd.Series(values, dtype=values.dtype, copy=False)
+            for name, values in columns.items()
+        },
+        copy=False,
+    )
 
 
 def plain_values(values: pd.Series[Any] | Sequence[Any]) -> list[Value]:
@@ -170,9 +182,8 @@ def display_decimals(column: Column, values: Sequence[Value]) -> int | None:
     sizes = [abs(value) for value in values if isinstance(value, int | float) and value]
     if all(size == int(size) for size in sizes):
         return 0
-    if max(sizes) > 1000 * min(sizes):
-        return None
-    return min(8, max(significant_decimals(max(sizes)), significant_decimals(min(sizes)) - 2))
+    decimals = max(significant_decimals(max(sizes)), significant_decimals(min(sizes)) - 1)
+    return None if max(sizes) > 100 * min(sizes) or decimals > 8 else decimals
 
 
 def significant_decimals(value: float) -> int:

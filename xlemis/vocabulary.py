@@ -28,6 +28,7 @@ class Vocabulary:
     """A closed set of labels. `synonyms` maps each output spelling to others, split by "|"."""
 
     def __init__(self, synonyms: Mapping[str, str]) -> None:
+        self.synonyms = synonyms
         self.labels = tuple(synonyms)
         self.spellings = {
             label_key(spelling): label
@@ -35,6 +36,9 @@ class Vocabulary:
             for spelling in (label, *others.split("|"))
             if spelling
         }
+
+    def only(self, labels: Iterable[str]) -> "Vocabulary":
+        return Vocabulary({label: self.synonyms[label] for label in labels})
 
     def find(self, text: str) -> str | None:
         """The output spelling of `text`, or None."""

@@ -30,8 +30,8 @@ _GROUP_HELP: dict[str, str] = {}
 
 
 def bundle(make: Callable[..., Any]) -> Callable[..., Any]:
-    """Let commands take `make`'s options through one parameter of the type that it returns."""
-    _BUNDLES[inspect.signature(make).return_annotation] = make
+    """Let commands take `make`'s options through one parameter of the type that it makes."""
+    _BUNDLES[make if isinstance(make, type) else inspect.signature(make).return_annotation] = make
     return make
 
 

@@ -24,7 +24,12 @@ def pair(text: str, option: str, form: str) -> tuple[str, str]:
 
 def reading_options(
     column: Annotated[
-        list[str] | None, _option("--column", "FIELD=HEADER", "Name the column that holds a field.")
+        list[str] | None,
+        _option(
+            "--column",
+            "FIELD=HEADER",
+            "Name the column that holds a field; FIELD= alone means none does.",
+        ),
     ] = None,
     preset: Annotated[
         list[str] | None,

@@ -1,0 +1,17 @@
+"""Fleet credits: the emissions that alternative-fuel vehicles avoid."""
+
+from xlemis.credits.areas import aircred_cities
+from xlemis.credits.fleet_report import credit_report, fleet_credits
+from xlemis.credits.scenario import Scenario, make_scenario
+from xlemis.credits.schemas import FACTORS, FLEET, MULTIPLIERS
+
+__all__ = [
+    "FACTORS",
+    "FLEET",
+    "MULTIPLIERS",
+    "Scenario",
+    "aircred_cities",
+    "credit_report",
+    "fleet_credits",
+    "make_scenario",
+]

@@ -6,8 +6,19 @@ from collections.abc import Sequence
 
 from xlemis.report import Column, Value, plain_values
 from xlemis.sheets import styles
-from xlemis.sheets.layout import Area, Block, Cell, ExcelTable, Formula, Sheet, Style, Styled
+from xlemis.sheets.layout import (
+    Area,
+    Block,
+    Cell,
+    ExcelTable,
+    Formula,
+    Sheet,
+    Style,
+    Styled,
+    quoted,
+)
 from xlemis.sheets.parts import LINE_HEIGHT_PT, put_heading, put_paragraph, put_table
+from xlemis.sheets.results import REPORT_SHEET
 from xlemis.sheets.template import (
     ABOUT_SHEET,
     FORMAT_VERSION,
@@ -117,6 +128,11 @@ def input_sheet(spec: InputSheet, table: InputTable) -> Sheet:
     return sheet
 
 
+def _link(sheet: str) -> Cell:
+    jump = Formula(f'=HYPERLINK("#{quoted(sheet)}!A1","{sheet}")', sheet)
+    return Styled(jump, styles.PROSE._replace(colour=styles.PALETTE[0], bold=True))
+
+
 def about_sheet(
     template: Template, inputs: Sequence[InputSheet], live: Sequence[Sheet], status: Formula
 ) -> Sheet:
@@ -129,14 +145,16 @@ def about_sheet(
         *((spec.name, "Input", spec.intro) for spec in inputs),
         *((each.name, "Live", template.live_sheet_notes.get(each.name, "")) for each in live),
         (
-            "Report and after",
+            REPORT_SHEET,
             "Filled",
-            "Results, charts, notes and sources. They change only when you press Calculate or "
+            "With the sheets after it: results, charts, notes and sources. They change only "
+            "when you press Calculate or "
             'run "xlemis run" on this file; the check at the top says when they are out of date.',
         ),
     ]
     columns = [Column(text, text) for text in ("Sheet", "Kind", "What it holds")]
-    row = put_table(sheet, row, columns, guide, fit_widths=False) + 1
+    linked = [(_link(name), kind, text) for name, kind, text in guide]
+    row = put_table(sheet, row, columns, linked, fit_widths=False) + 1
     marks: list[list[Cell]] = [[KIND_LABEL, template.kind], [VERSION_LABEL, FORMAT_VERSION]]
     sheet.blocks.append(Block(row, 0, marks, [styles.NOTE, styles.NOTE._replace(align="left")]))
     return sheet

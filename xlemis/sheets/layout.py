@@ -106,6 +106,7 @@ class PlacedChart:
     width_px: int = 480
     height_px: int = 280
     offset_px: int = 0
+    name_cells: Sequence[tuple[int, int]] = ()  # for series whose names the user can edit
 
 
 @dataclass

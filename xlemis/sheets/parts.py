@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from xlemis.report import Column, Value, display_decimals, significant_decimals
 from xlemis.sheets import styles
-from xlemis.sheets.layout import Area, Block, Cell, Formula, Sheet, Style, Styled
+from xlemis.sheets.layout import Area, Block, Cell, Formula, Sheet, Style, Styled, reference
 from xlemis.tables.cells import column_letter
 
 STATUS_ROW = 2
@@ -128,9 +128,14 @@ class LiveTable:
     header_row: int
     row_count: int
     names: Sequence[str]
+    first_column: int = 0
+
+    def cell(self, name: str, position: int) -> str:
+        column = self.first_column + self.names.index(name)
+        return reference(self.sheet, self.header_row + 1 + position, column)
 
     def area(self, name: str) -> Area:
-        column = self.names.index(name)
+        column = self.first_column + self.names.index(name)
         return Area(self.header_row + 1, column, self.header_row + self.row_count, column)
 
     def range(self, name: str) -> str:
@@ -143,18 +148,19 @@ def put_live_table(
     columns: Sequence[LiveColumn],
     row_count: int,
     elsewhere: Callable[[int], dict[str, object]] = lambda position: {},
+    first_column: int = 0,
 ) -> LiveTable:
-    """Write live columns from column A. `elsewhere` gives a row's further {placeholders}."""
+    """Write live columns. `elsewhere` gives a row's further {placeholders}."""
     names = [live.column.name for live in columns]
-    letters = [f"${column_letter(at)}" for at in range(len(names))]
+    letters = [f"${column_letter(first_column + at)}" for at in range(len(names))]
     rows = []
     for position in range(row_count):
         number = str(row + position + 2)
         cells = {name: letter + number for name, letter in zip(names, letters, strict=True)}
         places = elsewhere(position) | cells
         rows.append([_live_cell(live, position, places) for live in columns])
-    put_table(sheet, row, [live.column for live in columns], rows)
-    return LiveTable(sheet.name, row, row_count, names)
+    put_table(sheet, row, [live.column for live in columns], rows, first_column=first_column)
+    return LiveTable(sheet.name, row, row_count, names, first_column)
 
 
 def _live_cell(live: LiveColumn, position: int, places: dict[str, object]) -> Cell:

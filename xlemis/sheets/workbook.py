@@ -1,6 +1,9 @@
 """Assembling a whole template workbook: About, inputs, live sheets, filled sheets."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
 
 from xlemis.report import Report
 from xlemis.sheets.input_sheets import about_sheet, input_sheet, settings_sheet
@@ -9,6 +12,7 @@ from xlemis.sheets.parts import put_heading
 from xlemis.sheets.record import SheetValues, record_sheet, sheet_values, status_formula
 from xlemis.sheets.results import REPORT_SHEET, result_sheets, time_stamp
 from xlemis.sheets.template import HEADER_ROW, SETTINGS_SHEET, Inputs, Template
+from xlemis.tables import InputTable
 
 
 def template_book(template: Template, inputs: Inputs, report: Report | None) -> Book:
@@ -43,6 +47,24 @@ def filled_sheets(report: Report | None, input_values: Mapping[str, SheetValues]
     ]
 
 
+def on_sheet(table: InputTable) -> InputTable:
+    """The table with the row numbers that it will have on its input sheet."""
+    first = HEADER_ROW + 2
+    return replace(table, row_numbers=np.arange(first, first + len(table)), header_row=first - 1)
+
+
+def calculated_book(template: Template, inputs: Inputs, report: Report | None = None) -> Book:
+    """The filled workbook. `report` is reused unless rows move, as its row numbers would be off."""
+    placed = {name: on_sheet(table) for name, table in inputs.tables.items()}
+    moved = any(
+        (placed[name].row_numbers != table.row_numbers).any()
+        for name, table in inputs.tables.items()
+    )
+    inputs = replace(inputs, tables=placed)
+    return template_book(
+        template, inputs, template.calculate(inputs) if moved or report is None else report
+    )
+
+
 def example_book(template: Template) -> Book:
-    inputs = template.example()
-    return template_book(template, inputs, template.calculate(inputs))
+    return calculated_book(template, template.example())

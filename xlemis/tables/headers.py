@@ -56,6 +56,8 @@ def _fits(header: str, spellings: Sequence[str], field: Field) -> bool:
 
 def _named(headers: Sequence[str], wanted: str) -> list[int]:
     """The columns that the user may mean by `wanted`, the closest reading first."""
+    if not wanted.strip():
+        return []
     exact = [at for at, header in enumerate(headers) if header == wanted.strip()]
     alike = [at for at, header in enumerate(headers) if header and words(header) == words(wanted)]
     return (
@@ -135,7 +137,7 @@ def match_columns(
                     notes.append(f'Column "{header}" was converted to {field.unit or "%"}.')
             elif positions:
                 raise InputError(_two_columns(field, headers, positions))
-            elif field.name in chosen:
+            elif chosen.get(field.name):
                 raise InputError(
                     f'no column is headed "{chosen[field.name]}".'
                     f"{did_you_mean(chosen[field.name], unused)} "

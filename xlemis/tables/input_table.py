@@ -27,6 +27,7 @@ class InputTable:
     header_row: int | None  # None for a DataFrame, whose rows count from 1
     notes: Sequence[str] = ()  # what was skipped or converted; reports pass these on
     problems: Sequence[Problem] = ()
+    unused_headers: Sequence[str] = ()
 
     def __len__(self) -> int:
         return len(self.row_numbers)

@@ -148,6 +148,7 @@ def _parse(
         row_numbers[keep],
         header_row,
         notes,
+        unused_headers=sorted(set(headers) - {"", *(match.header for match in matches.values())}),
     )
     problems = table.problems_at(
         named_total[keep],

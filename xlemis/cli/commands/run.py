@@ -24,12 +24,12 @@ def run(
 
     from xlemis.readers import open_grids
     from xlemis.sheets.template_reader import run_template
-    from xlemis.sheets.workbook import template_book
+    from xlemis.sheets.workbook import calculated_book
 
     template, inputs, report = run_template(open_grids(book), reading)
     if output.path is None and not output.as_json and output.table is None:
         output = replace(output, path=_unused_name(book))
-    output.deliver(report, lambda: template_book(template, inputs, report))
+    output.deliver(report, lambda: calculated_book(template, inputs, report))
 
 
 def _unused_name(book: Path) -> Path:

@@ -1,0 +1,442 @@
+"""The input tables: fleet, factors, multipliers and compressor rates."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from xlemis.credits.constants import LIGHTER_TRUCK_FUEL, MODEL_YEAR_GROUPS
+from xlemis.errors import Problem
+from xlemis.tables import Field, InputTable, Schema
+from xlemis.tables.headers import missing_column
+from xlemis.vocabulary import (
+    CONVENTIONAL_FUELS,
+    FUELS,
+    POLLUTANTS,
+    SEASONS,
+    STATES,
+    VEHICLE_TYPES,
+    Vocabulary,
+)
+
+VEHICLE_TYPE = Field(
+    "vehicle_type",
+    "Vehicle type",
+    "label",
+    required=True,
+    vocabulary=VEHICLE_TYPES,
+    help="Pick from the list. Anything that is not a road vehicle is other.",
+    synonyms=("vehicle class", "vehicle category"),
+    fallbacks=("type", "class", "category"),
+)
+FUEL = Field(
+    "fuel",
+    "Fuel",
+    "label",
+    required=True,
+    vocabulary=FUELS,
+    help="cng is dedicated and cng_dual runs on gasoline too. Hybrids that do not plug in are other.",
+    synonyms=("fuel type",),
+    fallbacks=("power type", "powertrain"),
+)
+MODEL_YEAR = Field(
+    "model_year",
+    "Model year",
+    "integer",
+    minimum=1800,
+    maximum=2100,
+    help="Four digits. A vehicle earns nothing before its model year.",
+    synonyms=("MY", "year built", "vehicle year"),
+    fallbacks=("year",),
+    aliases={
+        f"{first}{dash}{last}": last for first, last in MODEL_YEAR_GROUPS for dash in "-\u2013"
+    },
+)
+POLLUTANT = Field("pollutant", "Pollutant", "label", required=True, vocabulary=POLLUTANTS)
+COMPRESSOR_RATE = Field(
+    "compressor_nox_g_per_mi",
+    "Compressor NOx",
+    unit="g/mi",
+    minimum=0,
+    help="CNG only: NOx from a gas-driven compressor, a vehicle mile. Half comes off the credit.",
+)
+_ANY_MODEL_YEAR = replace(MODEL_YEAR, help="Blank for any model year.", fallbacks=())
+_AGE = Field(
+    "age",
+    "Age",
+    "integer",
+    "years",
+    "Calendar year less model year. Blank for any age.",
+    minimum=0,
+    maximum=300,
+)
+_SOURCE = Field("source", "Source", "text", help="Where the figure comes from. Reports cite it.")
+_NOTE = Field("note", "Note", "text", help="A caution that reports repeat when they use this row.")
+
+
+def is_one_of(labels: NDArray[np.object_], wanted: Sequence[str]) -> NDArray[np.bool_]:
+    return pd.Series(labels, dtype=object).isin(wanted).to_numpy()
+
+
+def may_earn(fleet: InputTable) -> NDArray[np.bool_]:
+    """The lines that are alternative-fuel road vehicles in service."""
+    return np.asarray(
+        ~is_one_of(fleet["fuel"], (*CONVENTIONAL_FUELS, "other"))
+        & ~is_one_of(fleet["vehicle_type"], ("other",))
+        & (fleet["in_service"] != 0)
+    )
+
+
+def _needed(
+    fleet: InputTable, lacking: NDArray[np.bool_], name: str, instead: str = ""
+) -> list[Problem]:
+    spec = fleet.schema[name]
+    if name in fleet.matches:
+        return fleet.problems_at(
+            lacking, name, f"the cell is blank; expected {spec.expected}.{instead}"
+        )
+    where = f"{fleet.origin.place}, column {name}"
+    return [Problem(where, missing_column(spec, fleet.unused_headers) + instead)] * bool(
+        lacking.any()
+    )
+
+
+def _fleet_rules(fleet: InputTable) -> Iterator[Problem]:
+    # Lines that cannot earn need no mileage, so a whole fleet list goes in as it is.
+    earning = may_earn(fleet)
+    yield from _needed(fleet, earning & fleet.blank("model_year"), "model_year")
+    by_day = earning & fleet.blank("miles_per_year")
+    yearly_only = "miles_per_year" in fleet.matches and "miles_per_day" not in fleet.matches
+    name, other = (
+        ("miles_per_year", "miles_per_day") if yearly_only else ("miles_per_day", "miles_per_year")
+    )
+    yield from _needed(fleet, by_day & fleet.blank("miles_per_day"), name, f" Or give {other}.")
+    no_days = by_day & fleet.blank("days_per_week") & fleet.blank("days_per_year")
+    yield from _needed(
+        fleet, no_days & (not yearly_only), "days_per_week", " Or give days_per_year."
+    )
+    yield from fleet.problems_at(
+        earning & (fleet["baseline_model_year"] > fleet["model_year"]),
+        "baseline_model_year",
+        "the vehicle being replaced is newer than this one; expected model_year or earlier.",
+    )
+
+
+FLEET = Schema(
+    "fleet",
+    (
+        Field(
+            "name",
+            "Name",
+            "text",
+            help="Your own name for this group of like vehicles.",
+            synonyms=("line name", "fleet name", "vehicle name"),
+            fallbacks=("description", "vehicle", "vehicle id", "line"),
+        ),
+        replace(VEHICLE_TYPE, blank_ok=True),
+        FUEL,
+        MODEL_YEAR,
+        Field(
+            "count",
+            "Vehicles",
+            "integer",
+            help="How many vehicles are on this line.",
+            required=True,
+            minimum=0,
+            maximum=10**9,
+            synonyms=("number of vehicles", "vehicle count", "quantity", "qty"),
+            fallbacks=("number", "units"),
+        ),
+        Field(
+            "miles_per_day",
+            "Miles a day",
+            unit="mi/day",
+            help="For one vehicle, on a day when it runs.",
+            minimum=0,
+            maximum=1e6,
+            synonyms=(
+                "daily miles",
+                "daily mileage",
+                "daily VMT",
+                "average miles per day",
+                "avg miles per day",
+                "distance per day",
+                "daily distance",
+            ),
+        ),
+        Field(
+            "days_per_week",
+            "Days a week",
+            unit="days/week",
+            help="Days a week that it runs.",
+            minimum=0,
+            maximum=7,
+            synonyms=("operating days per week", "weekly days"),
+        ),
+        Field(
+            "alt_fuel_pct",
+            "Miles on the fuel",
+            "share",
+            "%",
+            "For cng_dual, e85 and phev: the share of miles on that fuel. Type 75 for 75%.",
+            synonyms=(
+                "alt fuel share",
+                "alternative fuel pct",
+                "pct alt fuel",
+                "pct on alt fuel",
+                "pct alternative fuel",
+                "pct on alternative fuel",
+                "alt fuel use",
+            ),
+        ),
+        Field(
+            "miles_per_year",
+            "Miles a year",
+            unit="mi/year",
+            minimum=0,
+            maximum=1e9,
+            help="For one vehicle. Use it in place of miles a day, or beside it for yearly figures.",
+            synonyms=(
+                "annual miles",
+                "annual mileage",
+                "annual VMT",
+                "yearly miles",
+                "distance per year",
+            ),
+        ),
+        Field(
+            "days_per_year",
+            "Days a year",
+            unit="days/year",
+            above=0,
+            maximum=366,
+            help="Days a year that it runs: about 180 for a school bus.",
+            synonyms=("operating days per year",),
+        ),
+        Field(
+            "in_service",
+            "In service",
+            "flag",
+            help="Blank means yes. Put no for on order, planned or retired.",
+            fallbacks=("status",),
+            aliases={"A": "yes", "O": "no", "P": "no"},
+        ),
+        Field(
+            "state",
+            "State",
+            "label",
+            vocabulary=STATES,
+            help="Where it charges, if not in the area's state.",
+        ),
+        Field(
+            "baseline_fuel",
+            "Replaced vehicle's fuel",
+            "label",
+            help="Blank: gasoline for light duty, diesel for heavy.",
+            vocabulary=FUELS.only(CONVENTIONAL_FUELS),
+        ),
+        Field(
+            "baseline_model_year",
+            "Replaced vehicle's model year",
+            "integer",
+            minimum=1800,
+            maximum=2100,
+            help="Only if an older vehicle is taken off the road. Give its remaining years too.",
+        ),
+        Field(
+            "baseline_remaining_years",
+            "Its remaining life",
+            "integer",
+            "years",
+            minimum=0,
+            maximum=50,
+            help="Whole years that the replaced vehicle would still have run, from the first year credited.",
+        ),
+        Field(
+            "baseline_nox_g_per_bhp_hr",
+            "Diesel engine's NOx",
+            unit="g/bhp-hr",
+            minimum=0,
+            maximum=50,
+            help="Heavy duty: the certified NOx of the diesel counterpart's engine.",
+        ),
+        Field(
+            "alt_nox_g_per_bhp_hr",
+            "This engine's NOx",
+            unit="g/bhp-hr",
+            minimum=0,
+            maximum=50,
+            help="Heavy duty: the certified NOx of this vehicle's engine.",
+        ),
+        COMPRESSOR_RATE,
+        Field(
+            "baseline_mpg",
+            "Baseline fuel economy",
+            unit="mpg",
+            above=0,
+            maximum=200,
+            help="For petroleum displaced. Blank: worked out from the baseline's CO2.",
+        ),
+        Field(
+            "life_years",
+            "Life",
+            "integer",
+            "years",
+            minimum=1,
+            maximum=50,
+            help="Whole years of service, from the first year credited.",
+            synonyms=("useful life", "lifetime", "service life", "project life"),
+        ),
+        Field(
+            "cost_usd",
+            "Cost a vehicle",
+            unit="USD",
+            minimum=0,
+            help="What one vehicle costs, or the part that the grant pays.",
+            synonyms=("cost", "cost per vehicle", "unit cost"),
+        ),
+    ),
+    _fleet_rules,
+)
+
+
+def _repeats(table: InputTable, key: Sequence[str], value: str) -> list[Problem]:
+    frame = table.frame[list(key)]
+    firsts = (
+        pd.Series(table.row_numbers)
+        .groupby([frame[name] for name in key], dropna=False)
+        .transform("first")
+    )
+    return [
+        Problem(
+            table.where(at, value),
+            f"row {firsts[at]} already gives this figure. Keep one of the two.",
+            at,
+        )
+        for at in np.flatnonzero(frame.duplicated()).tolist()
+    ]
+
+
+FACTOR_KEY = (
+    "area",
+    "season",
+    "calendar_year",
+    "vehicle_type",
+    "fuel",
+    "model_year",
+    "age",
+    "pollutant",
+)
+
+
+def _factor_rules(factors: InputTable) -> Iterator[Problem]:
+    yield from _repeats(factors, FACTOR_KEY, "g_per_mi")
+    aimless = ~factors.blank("age") & factors.blank("model_year")
+    yield from factors.problems_at(
+        aimless, "age", "an age needs a model year. Give one, or clear the age."
+    )
+
+
+FACTORS = Schema(
+    "factors",
+    (
+        Field(
+            "area",
+            "Area",
+            "text",
+            help="As on Settings. Blank for anywhere; a row that names the area comes first.",
+            synonyms=("city", "region"),
+        ),
+        Field("season", "Season", "label", vocabulary=SEASONS, required=True),
+        Field(
+            "calendar_year",
+            "Calendar year",
+            "integer",
+            help="Blank for any year.",
+            minimum=1950,
+            maximum=2150,
+            fallbacks=("year",),
+        ),
+        VEHICLE_TYPE,
+        replace(
+            FUEL,
+            required=False,
+            help="Blank: gasoline for light duty, diesel for heavy.",
+            vocabulary=Vocabulary({**FUELS.synonyms, LIGHTER_TRUCK_FUEL: "LDGT12"}),
+        ),
+        replace(_ANY_MODEL_YEAR, help="Blank for an average of all ages."),
+        POLLUTANT,
+        Field(
+            "g_per_mi",
+            "Rate",
+            unit="g/mi",
+            required=True,
+            minimum=0,
+            maximum=100_000,
+            synonyms=("emission rate", "emission factor", "factor"),
+        ),
+        _SOURCE,
+        _AGE,
+        _NOTE,
+    ),
+    _factor_rules,
+    may_be_empty=True,
+)
+
+MULTIPLIER_KEY = ("fuel", "vehicle_type", "model_year", "age", "pollutant")
+
+
+def _multiplier_rules(table: InputTable) -> Iterator[Problem]:
+    yield from _repeats(table, MULTIPLIER_KEY, "multiplier")
+    for name, other, wrong in (
+        ("lower", "upper", table["lower"] > table["multiplier"]),
+        ("upper", "lower", table["upper"] < table["multiplier"]),
+    ):
+        yield from table.problems_at(wrong, name, "the multiplier must lie between its bounds.")
+        alone = table.blank(name) & ~table.blank(other)
+        yield from table.problems_at(alone, name, f"give both bounds, or clear {other}.")
+
+
+def _fraction(name: str, label: str, text: str, *, required: bool = False) -> Field:
+    return Field(name, label, unit="fraction", help=text, required=required, maximum=1)
+
+
+MULTIPLIERS = Schema(
+    "multipliers",
+    (
+        FUEL,
+        VEHICLE_TYPE,
+        _ANY_MODEL_YEAR,
+        POLLUTANT,
+        _fraction(
+            "multiplier",
+            "Multiplier",
+            "The part of the baseline avoided: 0.4 is 40% less, and a negative number an increase.",
+            required=True,
+        ),
+        _fraction(
+            "lower", "Lower bound", "Optional. With both bounds, the report shows an interval."
+        ),
+        _fraction("upper", "Upper bound", "Optional."),
+        _AGE,
+        _SOURCE,
+        Field(
+            "tested_model_years",
+            "Model years tested",
+            "text",
+            help="Optional, as 2010-2019. Reports warn of vehicles outside it.",
+        ),
+        _NOTE,
+    ),
+    _multiplier_rules,
+    may_be_empty=True,
+)
+
+COMPRESSOR = Schema(
+    "compressor",
+    (VEHICLE_TYPE, COMPRESSOR_RATE, _SOURCE),
+    lambda table: _repeats(table, ["vehicle_type"], COMPRESSOR_RATE.name),
+    may_be_empty=True,
+)
