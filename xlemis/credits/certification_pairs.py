@@ -47,11 +47,8 @@ class Comparison:
         means = pd.DataFrame(
             {"alt": mean(tests[is_alt], pollutant), "baseline": mean(tests[~is_alt], pollutant)}
         )
-        own, counterpart = (mean(self.tests[side], "share") for side in self._sides())
-        return means.assign(share=own.combine_first(counterpart).reindex(means.index))
-
-    def _sides(self) -> "tuple[pd.Series[bool], pd.Series[bool]]":
-        return self.tests["fuel"] == self.fuel, self.tests["fuel"] != self.fuel
+        own = mean(self.tests[self.tests["fuel"] == self.fuel], "share")
+        return means.assign(share=own.fillna(mean(self.tests, "share")).reindex(means.index))
 
 
 def usual_baseline(vehicle_type: str) -> str:

@@ -68,8 +68,10 @@ def bootstrap_interval(
             ratios[start : start + step] = above[drawn].sum(axis=1) / below[drawn].sum(axis=1)
     tails = [(1 - CONFIDENCE) / 2, (1 + CONFIDENCE) / 2]
     ends = np.quantile(1 - ratios[~np.isnan(ratios)], tails, method="nearest")
-    lower, upper = np.where(np.isfinite(ends), ends, np.nan)
-    return float(lower), float(upper)
+    if not np.isfinite(ends).all():
+        return np.nan, np.nan
+    estimate = unfloored_multiplier(alt, baseline, weights, method)  # Rounding may put it outside.
+    return min(float(ends[0]), estimate), max(float(ends[1]), estimate)
 
 
 def _terms(alt: Floats, baseline: Floats, weights: Floats, method: Method) -> Sequence[Floats]:

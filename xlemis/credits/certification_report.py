@@ -29,7 +29,7 @@ _MULTIPLIERS = (
 )
 _SUMMARY = (
     Column("group", "Compared"),
-    Column("pollutant", "Emission"),
+    Column("pollutant", "Pollutant"),
     Column("reduction_pct", "Reduction", "%", 1),
     Column("lower_pct", "95% from", "%", 1),
     Column("upper_pct", "95% to", "%", 1),
@@ -46,7 +46,7 @@ _VEHICLES = (
 _UNPAIRED = (
     plain_integer("row", "Row"),
     Column("vehicle", "Vehicle"),
-    Column("fuel", "Test fuel"),
+    Column("fuel", "Fuel"),
     Column("procedure", "Procedure"),
 )
 _AIRCRED = "Saricks, Burnham and Sellmeyer, AirCRED 4.0 User's Guide, Argonne (2005), Appendix"

@@ -11,29 +11,20 @@ from xlemis.vocabulary import FUELS, POLLUTANTS, VEHICLE_TYPES, Vocabulary
 CAR_AND_TRUCK = "both"  # EPA's label for a test vehicle that stands for cars and for trucks
 
 
-def _extended(vocabulary: Vocabulary, more: dict[str, str]) -> Vocabulary:
-    spellings: dict[str, list[str]] = {label: [] for label in (*vocabulary.labels, *more)}
-    for spelling, label in vocabulary.spellings.items():
-        spellings[label].append(spelling)
-    return Vocabulary(
-        {label: "|".join([*ours, more.get(label, "")]) for label, ours in spellings.items()}
-    )
-
-
-_TEST_FUELS = _extended(
-    FUELS,
-    {
-        "gasoline": "Tier 2 Cert Gasoline|Indolene",
-        "e85": "E85 (85% Ethanol 15% EPA Unleaded Gasoline)|"
-        "E85 (85% Ethanol 15% CAL Phase II Gasoline)",
-    },
+_EPA_FUELS = {
+    "gasoline": "Tier 2 Cert Gasoline|Indolene",
+    "e85": "E85 (85% Ethanol 15% EPA Unleaded Gasoline)|"
+    "E85 (85% Ethanol 15% CAL Phase II Gasoline)",
+}
+_TEST_FUELS = Vocabulary(
+    {fuel: f"{others}|{_EPA_FUELS.get(fuel, '')}" for fuel, others in FUELS.synonyms.items()}
 )
-_TEST_VEHICLE_TYPES = _extended(VEHICLE_TYPES, {CAR_AND_TRUCK: ""})
+_TEST_VEHICLE_TYPES = Vocabulary({**VEHICLE_TYPES.synonyms, CAR_AND_TRUCK: ""})
 
 
 def _result(pollutant: str) -> Field:
     # No unit, because a ratio within one column is the same in any.
-    others = [text for text, label in POLLUTANTS.spellings.items() if label == pollutant]
+    others = POLLUTANTS.synonyms[pollutant].split("|")
     return Field(pollutant, pollutant, minimum=0, maximum=1e9, synonyms=tuple(others))
 
 

@@ -130,7 +130,8 @@ def _rate_bases(units: str, place: str) -> dict[str, str]:
                 f'{place}: the Units line gives "{unit}"; expected g/mile, g/trip or '
                 "g/vehicle/day, with miles and trips a day. Export it again from EMFAC."
             )
-        per |= dict.fromkeys(ours, _RATE_UNITS[unit])
+        for process in ours:
+            per[process] = _RATE_UNITS[unit]
     return per
 
 

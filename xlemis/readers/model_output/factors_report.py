@@ -22,24 +22,23 @@ _RATE = (
     Column("g_per_mi", "Rate", "g/mi"),
 )
 _FACTORS = (*_WHERE, *_VEHICLES, *_RATE, Column("source", "Source"), Column("note", "Note"))
-# Other labels than the factors', so that a reader of the workbook finds only one factors table.
 _CATEGORIES = (
-    Column("run_area", "Place in the run"),
-    Column("run_season", "Period in the run"),
-    plain_integer("calendar_year", "Year modelled"),
+    Column("run_area", "Area in the run"),
+    Column("run_season", "Season in the run"),
+    plain_integer("calendar_year", "Calendar year"),
     Column("category", "Model's category"),
-    Column("fuel", "Running on"),
-    plain_integer("model_year", "Vintage"),
-    Column("pollutant", "Emitting"),
-    Column("g_per_mi", "Grams for each mile"),
+    Column("fuel", "Fuel"),
+    plain_integer("model_year", "Model year"),
+    Column("pollutant", "Pollutant"),
+    Column("g_per_mi", "Rate", "g/mi"),
     Column("miles", "Weight"),
     Column("imported_as", "Imported as"),
 )
 _NOT_IMPORTED = (
     Column("category", "Model's category"),
-    Column("fuel", "Running on"),
-    Column("model_years", "Vintage"),
-    Column("pollutants", "Emitting"),
+    Column("fuel", "Fuel"),
+    Column("model_years", "Model years"),
+    Column("pollutants", "Pollutants"),
     Column("reason", "Reason"),
 )
 _SHOWN = ("NOx", "PM2.5", "VOC", "CO", "CO2", "NMHC", "CH4", "N2O")
@@ -119,16 +118,16 @@ def _overview(factors: pd.DataFrame) -> Table:
     newest = rows.groupby(["vehicle_type", "fuel"])["model_year"].transform("max")
     rows = rows[rows["model_year"] == newest]
     dated = (" " + rows["model_year"].astype(str)).where(rows["model_year"] > 0, "")
-    rows = rows.assign(vehicles=rows["vehicle_type"], running_on=rows["fuel"] + dated)
+    rows = rows.assign(vehicles=rows["vehicle_type"], fuel_and_year=rows["fuel"] + dated)
     shown = [name for name in _SHOWN if name in set(rows["pollutant"])][:_MOST_SHOWN]
-    labels = rows[["vehicles", "running_on"]].drop_duplicates()
+    labels = rows[["vehicles", "fuel_and_year"]].drop_duplicates()
     wide = rows.pivot(index=list(labels.columns), columns="pollutant", values="g_per_mi")
     return Table(
         "overview",
         "Overview",
         [
             Column("vehicles", "Vehicles"),
-            Column("running_on", "Running on"),
+            Column("fuel_and_year", "Fuel"),
             *(Column(name, name, "g/mi") for name in shown),
         ],
         labels.merge(wide.reset_index(), how="left"),

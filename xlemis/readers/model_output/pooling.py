@@ -1,5 +1,6 @@
 """From the models' own categories to one rate for each area, season, year and vehicle."""
 
+import re
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
 
@@ -36,8 +37,10 @@ def with_areas(parts: pd.DataFrame, areas: Sequence[str]) -> pd.DataFrame:
         if not new:
             raise InputError(f'--area "{text}": expected NAME or OLD=NEW.')
         fitting = [area for area in theirs if _fits(area, old if sign else new)]
-        if not fitting and not sign and len(theirs) == len(areas) == 1:
-            fitting = theirs
+        if not fitting and not sign:
+            mentioning = [area for area in theirs if _mentions(area, new)]
+            only = theirs if len(theirs) == len(areas) == 1 else mentioning
+            fitting = only if len(only) == 1 else []
         if not fitting:
             raise InputError(
                 f'--area: the run has no area "{old or new}".{did_you_mean(old or new, theirs)} '
@@ -59,6 +62,15 @@ def _fits(area: str, wanted: str) -> bool:
     if "*" in wanted:
         return fnmatchcase(area.casefold(), wanted.casefold())
     return label_key(wanted) in spellings
+
+
+def _mentions(area: str, wanted: str) -> bool:
+    """
+    >>> _mentions("ATLANTA METRO", "Atlanta, GA"), _mentions("Kernville", "Kern")
+    (True, False)
+    """
+    place = re.escape(wanted.partition(",")[0].strip())
+    return bool(re.search(rf"\b{place}\b", area, re.IGNORECASE))
 
 
 def with_season(parts: pd.DataFrame, season: str | None) -> pd.DataFrame:
