@@ -1,0 +1,167 @@
+"""`xlemis fuel-effects predict` and `xlemis fuel-effects fit`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from xlemis.cli.declare import command
+from xlemis.cli.output import Output
+from xlemis.errors import InputError
+from xlemis.sheets.export import output_kind, save_report
+from xlemis.sheets.layout import Book
+from xlemis.tables import ReadOptions
+
+_PANEL = "Fuel effects"
+
+
+def _option(name: str, metavar: str | None, text: str) -> object:
+    return typer.Option(name, metavar=metavar, help=text, show_default=False)
+
+
+Base = Annotated[
+    str | None, _option("--base", "FUEL", "The fuel to measure changes from. Default: the first.")
+]
+
+
+@command("fuel-effects predict", _PANEL, "How gasoline's properties change emissions (EPAct).")
+def predict(
+    fuels: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FUELS",
+            help="A table of fuel, t50_f, t90_f, ethanol_vol_pct, rvp_psi and aromatics_vol_pct, "
+            "or MOVES's fuelFormulation table.",
+        ),
+    ],
+    reading: ReadOptions,
+    output: Output,
+    model: Annotated[
+        str,
+        _option(
+            "--model",
+            "NAME|FILE",
+            "benchmark (the default), benchmark_no_t90sq, reduced, reduced_no_t90sq, or a file "
+            "that fit saved.",
+        ),
+    ] = "benchmark",
+    extrapolate: Annotated[
+        bool, _option("--extrapolate", None, "Give numbers outside the tested fuels too.")
+    ] = False,
+    base: Base = None,
+    bag: Annotated[
+        str | None, _option("--bag", "BAG", "Only composite, bag1, bag2 or bag3.")
+    ] = None,
+    response: Annotated[
+        list[str] | None, _option("--response", "NAME", "Only this response. May be repeated.")
+    ] = None,
+) -> None:
+    """Predict emissions and fuel economy for each fuel, and the change from a base fuel.
+
+    The published models are of fifteen new 2008 Tier 2 vehicles on the LA-92 cycle at 75 °F, and
+    give geometric means. With -o FILE.xlsx you get a workbook of live formulas.
+    """
+    from xlemis.fuel_effects.prediction_report import fuels_schema, predict_fuels
+    from xlemis.readers import read_table
+    from xlemis.readers.saved_model import find_model
+
+    chosen = find_model(model)
+    table = read_table(fuels, fuels_schema(chosen.properties), reading)
+    report = predict_fuels(
+        table, chosen, extrapolate=extrapolate, base=base, responses=response or (), bag=bag
+    )
+
+    def book() -> Book:
+        from xlemis.sheets.templates.fuel_effects import comparison_book
+
+        return comparison_book(table, chosen, report, extrapolate, base)
+
+    output.deliver(report, book)
+
+
+@command("fuel-effects fit", _PANEL)
+def fit(
+    runs: Annotated[
+        Path,
+        typer.Argument(
+            metavar="RUNS",
+            help="A row for each test: vehicle, the fuel's properties and the results, with "
+            "odometer_mi or date for the drift check.",
+        ),
+    ],
+    response: Annotated[
+        list[str], _option("--response", "HEADER", "A column of results. May be repeated.")
+    ],
+    reading: ReadOptions,
+    output: Output,
+    terms: Annotated[
+        str | None,
+        _option(
+            "--terms",
+            "TERMS",
+            'In place of the benchmark\'s 17, as in "EtOH ARO `EtOH*ARO` EtOH^2".',
+        ),
+    ] = None,
+    properties: Annotated[
+        list[str] | None,
+        _option("--property", "HEADER", 'A property of your own, such as "Sulfur (ppm)".'),
+    ] = None,
+    no_t90sq: Annotated[bool, _option("--no-t90sq", None, "Leave out the term T90^2.")] = False,
+    no_log: Annotated[
+        list[str] | None,
+        _option("--no-log", "HEADER", "Fit this response as measured, as fuel economy is."),
+    ] = None,
+    log: Annotated[
+        list[str] | None,
+        _option("--log", "HEADER", "Log this response, though it is fuel economy."),
+    ] = None,
+    no_reduce: Annotated[
+        bool, _option("--no-reduce", None, "Skip the search for a reduced model.")
+    ] = False,
+    base: Base = None,
+    save: Annotated[
+        Path | None,
+        _option("--save", "FILE", "Save the full model, as .csv or .xlsx, for predict --model."),
+    ] = None,
+    save_reduced: Annotated[
+        Path | None, _option("--save-reduced", "FILE", "Save the reduced model likewise.")
+    ] = None,
+) -> None:
+    """Fit a lab's own test programme, as the EPAct report did.
+
+    You get the benchmark and reduced models, outliers (flagged, never removed), collinearity,
+    checks of spread, normality and drift, and confidence limits on predictions and changes.
+    """
+    from xlemis.fuel_effects import model_table
+    from xlemis.fuel_effects.fit_report import fit_plan
+    from xlemis.fuel_effects.plan import Plan
+    from xlemis.readers import read_table
+    from xlemis.report import Report
+
+    if save_reduced is not None and no_reduce:
+        raise InputError("--save-reduced needs the search that --no-reduce skips.")
+    written = [path for path in (save, save_reduced, output.path) if path is not None]
+    if len({path.resolve() for path in written}) < len(written):
+        raise InputError("Give --save, --save-reduced and -o different file names.")
+    for path in written:
+        output.protect_inputs(path)
+        output_kind(path)
+
+    plan = Plan.of(
+        response, terms, properties or (), not no_t90sq, log or (), no_log or (), not no_reduce
+    )
+    table = read_table(runs, plan.schema, reading)
+    fitted = fit_plan(table, plan, base)
+
+    def book() -> Book:
+        from xlemis.sheets.templates.fuel_fit import fit_book
+
+        return fit_book(table, plan, fitted.report, base)
+
+    output.deliver(fitted.report, book)
+    for target, model in ((save, fitted.benchmark), (save_reduced, fitted.reduced)):
+        if target is not None and model is not None:
+            facts = [("Model", model.name), ("Scope", model.scope)]
+            save_report(Report("Saved fuel-effects model", [model_table(model)], facts), target)
+            print(f"Wrote {target}", file=sys.stderr)

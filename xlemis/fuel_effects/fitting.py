@@ -1,0 +1,146 @@
+"""The benchmark and reduced fits of one response (the report's sections III.F and IV)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.special import ndtr
+
+from xlemis.errors import ModelError
+from xlemis.fuel_effects.model import Equation, Uncertainty
+from xlemis.fuel_effects.properties import Floats
+from xlemis.fuel_effects.runs import Response
+from xlemis.fuel_effects.terms import Terms
+from xlemis.stats.censored import CensoredFit, CensoredModel
+from xlemis.stats.least_squares import within_groups
+from xlemis.stats.mixed import fit_mixed
+from xlemis.stats.subsets import RankedSubsets, eliminate_backward, rank_subsets, removable
+
+SIGNIFICANCE = 0.10
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A converged fit. Its arrays hold the intercept, then each of `terms`."""
+
+    terms: tuple[int, ...]
+    estimates: Floats
+    covariance: Floats
+    df: Floats  # infinite for a censored fit
+    p_values: Floats
+    prediction_df: float
+    sd_vehicle: float
+    sd_error: float
+    log_likelihood: float
+
+    @property
+    def std_errors(self) -> Floats:
+        return np.sqrt(self.covariance.diagonal())
+
+    def equation(self, response: Response) -> Equation:
+        size, places = response.design.shape[1], [0, *(term + 1 for term in self.terms)]
+        coefficients, covariance = np.zeros(size), np.zeros((size, size))
+        coefficients[places], covariance[np.ix_(places, places)] = self.estimates, self.covariance
+        change_df = float(self.df[1:].min() if self.terms else self.df[0])
+        spread = Uncertainty(covariance, self.prediction_df, change_df)
+        return Equation(
+            response.bag, response.name, response.unit, response.logged, coefficients, spread
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """A response's fits, and the search that led from one to the other."""
+
+    response: Response
+    benchmark: Fit
+    reduced: Fit | None = None
+    subsets: RankedSubsets | None = None
+    dropped: Sequence[tuple[int, float]] = field(default_factory=list)  # term, p-value
+
+
+def analyse(response: Response, terms: Terms, reduce: bool) -> Analysis:
+    """Fit the full model and, if asked, select a reduced one. Raises ModelError on any failure."""
+    try:
+        if response.censored:
+            return _censored_analysis(response, terms, reduce)
+        benchmark = mixed_fit(response, response.design, range(len(terms)))
+        return _select(response, terms, benchmark) if reduce else Analysis(response, benchmark)
+    except ModelError as error:
+        raise ModelError(f"{response.name} cannot be fitted. {error}") from None
+
+
+def mixed_fit(response: Response, design: Floats, terms: Sequence[int]) -> Fit:
+    """REML with a random intercept for each vehicle."""
+    columns = design[:, [0, *(term + 1 for term in terms)]]
+    fit = fit_mixed(response.values, columns, response.vehicles)
+    tests = fit.estimates()
+    tested_fuels = columns[np.unique(response.fuel_codes, return_index=True)[1]]
+    return Fit(
+        tuple(terms),
+        fit.coefficients,
+        fit.covariance,
+        tests.df,
+        tests.p_value,
+        float(fit.estimates(tested_fuels).df.min()),
+        fit.sd_intercept,
+        fit.sd_error,
+        fit.reml_log_likelihood,
+    )
+
+
+def _select(response: Response, terms: Terms, benchmark: Fit) -> Analysis:
+    """Take the subset of least Cp whose terms are all significant or needed for hierarchy."""
+    centred = [
+        within_groups(each, response.vehicles) for each in (response.design, response.values)
+    ]
+    vehicles = int(response.vehicles.max()) + 1
+    try:
+        ranked = rank_subsets(centred[0][:, 1:], centred[1], terms.parents, vehicles)
+    except ModelError as error:
+        raise ModelError(f"{error} Choose fewer, or pass --no-reduce.") from None
+    for position in range(len(ranked)):
+        subset = ranked.terms(position)
+        fit = mixed_fit(response, response.design, subset)
+        tested = [subset.index(term) + 1 for term in removable(subset, terms.parents)]
+        if (fit.p_values[tested] < SIGNIFICANCE).all():
+            break  # At the latest on the empty subset.
+    return Analysis(response, benchmark, fit, ranked)
+
+
+def censored_model(response: Response, design: Floats) -> CensoredModel:
+    """The terms' columns, then a fixed intercept for each vehicle."""
+    intercepts = np.equal.outer(response.vehicles, np.arange(response.vehicles.max() + 1))
+    return CensoredModel(
+        np.column_stack([design[:, 1:], intercepts]), response.values, response.zeros
+    )
+
+
+def summarize_censored(fit: CensoredFit, term_count: int) -> Fit:
+    """The common intercept is the mean of the vehicles' own, and the tests are Wald's."""
+    terms = tuple(column for column in fit.columns if column < term_count)
+    combination = np.eye(len(terms) + 1, len(fit.columns), -1)
+    combination[0, len(terms) :] = 1 / (len(fit.columns) - len(terms))
+    estimates = combination @ fit.coefficients
+    covariance = combination @ fit.covariance @ combination.T
+    return Fit(
+        terms,
+        estimates,
+        covariance,
+        np.full(len(estimates), np.inf),
+        2 * ndtr(-np.abs(estimates) / np.sqrt(covariance.diagonal())),
+        np.inf,
+        float(fit.coefficients[len(terms) :].std(ddof=1)),
+        fit.scale,
+        fit.log_likelihood,
+    )
+
+
+def _censored_analysis(response: Response, terms: Terms, reduce: bool) -> Analysis:
+    model = censored_model(response, response.design)
+    full = model.fit()
+    benchmark = summarize_censored(full, len(terms))
+    if not reduce:
+        return Analysis(response, benchmark)
+    reduced, dropped = eliminate_backward(model, full, terms.parents, SIGNIFICANCE)
+    return Analysis(response, benchmark, summarize_censored(reduced, len(terms)), dropped=dropped)
