@@ -138,7 +138,9 @@ def satterthwaite_df(variance: Floats, errors: Floats) -> Floats:
     A variance of exactly zero is known, so its degrees of freedom are infinite.
     """
     spread = (errors**2).sum(axis=0)
-    return np.divide(2 * variance**2, spread, out=np.full_like(variance, np.inf), where=spread > 0)
+    df = np.full_like(variance, np.inf)
+    np.divide(2 * variance**2, spread, out=df, where=spread > 0)
+    return df
 
 
 def fit_mixed(

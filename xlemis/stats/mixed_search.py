@@ -13,7 +13,7 @@ from xlemis.errors import ModelError
 from xlemis.stats.mixed_likelihood import Expansion, Floats, Likelihood
 
 _SCAN = np.concatenate([[0], np.logspace(-2, 3, 13), np.logspace(4, 6, 3)])
-_LARGEST_RATIO = 1e11  # of group variance to error variance; beyond it rounding takes over
+_LARGEST_RATIO = 1e8  # of group variance to error variance; beyond it there is no error to speak of
 _TOLERANCE = 1e-8  # the fall in deviance that a last Newton step may promise
 _FLAT = 1e-9  # curvature, as a share of the greatest, that counts as none
 _MOST_STEPS = 200
