@@ -63,6 +63,11 @@ def test_refusals(run, choices, said):
         run([rate(1)], **choices)
 
 
+def test_a_model_year_of_two_digits_is_refused(run):
+    with pytest.raises(InputError, match=r"row 2, column modelYearID.*four digits"):
+        run([rate(1, modelYearID=25)])
+
+
 def test_rates_for_each_start_are_refused_with_the_reason(tmp_path):
     path = tmp_path / "starts.csv"
     path.write_text("yearID,pollutantID,ratePerStart\n2025,3,0.1\n")

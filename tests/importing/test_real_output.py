@@ -69,7 +69,7 @@ def test_the_guides_mobile6_listings(real):
     report = import_factors(
         folder / "mobile6_atlanta_denver_as_printed.txt", area=["Atlanta, GA", "Denver, CO"]
     )
-    printed = pd.read_csv(folder / "aircred_mobile6_factors.csv")
+    printed = pd.read_csv(folder / "aircred_mobile6_factors.csv").replace("winter_co", "winter-co")
     printed = printed.set_index(["season", "calendar_year", "vehicle_type", "pollutant"])
     read = report["categories"].query("pollutant != 'NMHC'").replace("All Veh", "All")
     read = read.set_index(["run_season", "calendar_year", "category", "pollutant"])

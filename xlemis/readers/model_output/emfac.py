@@ -27,6 +27,7 @@ from xlemis.readers.model_output.job import (
     blanks,
     leave_out,
     refuse,
+    refuse_false_model_years,
 )
 from xlemis.tables import Grid, InputTable
 from xlemis.vocabulary import FUELS, VEHICLE_TYPES, label_key
@@ -89,8 +90,7 @@ def _described(table: InputTable, titles: Titles, job: Job) -> pd.DataFrame:
             f"{table.origin.place} does not say that it is for the Annual, Summer or Winter "
             "season. Pass --season annual, ozone or winter-co."
         )
-    early = (frame["model_year"] > 0) & (frame["model_year"] < 1900)
-    refuse(table, table.problems_at(early, "model_year", "expected a year, or Aggregate."))
+    refuse_false_model_years(table, "model_year")
     regions = frame["region"].fillna(titles.lines.get("region", "California"))
     mapped = dict(_vehicle_types(frame["category"].unique()))
     rows = pd.DataFrame(

@@ -73,7 +73,7 @@ def factors_report(factors: pd.DataFrame, parts: pd.DataFrame, job: Job) -> Repo
                 note="A factor is the mean of its categories' rates, weighted by their distance.",
             ),
         ],
-        [*_facts(factors), *dict.fromkeys(job.facts)],
+        [*_facts(factors), *_merged(job.facts)],
         warnings=list(dict.fromkeys(warnings)),
         sources=[f"{row.run} for {row.run_area} ({row.file})" for row in runs.itertuples()],
     )
@@ -157,6 +157,12 @@ def _facts(factors: pd.DataFrame) -> Iterator[tuple[str, str]]:
     pollutants = [name for name in POLLUTANTS.labels if name in set(factors["pollutant"])]
     exhaust = "; PM2.5 is exhaust only, without brake and tyre wear" * ("PM2.5" in pollutants)
     yield "Pollutants", ", ".join(pollutants) + exhaust
+
+
+def _merged(facts: list[tuple[str, str]]) -> Iterator[tuple[str, str]]:
+    """One line for each label, however many runs gave it."""
+    for label in dict(facts):
+        yield label, "; ".join(dict.fromkeys(text for name, text in facts if name == label))
 
 
 def _cautions(factors: pd.DataFrame, parts: pd.DataFrame) -> Iterator[str]:

@@ -69,7 +69,7 @@ def import_factors(
     if isinstance(area, Mapping):
         area = [f"{old}={new}" for old, new in area.items()]
     parts = pooling.with_areas(parts, [area] if isinstance(area, str) else area)
-    parts = pooling.with_season(pooling.without_plug_ins(parts), choices.season)
+    parts = pooling.with_season(pooling.without_plug_ins(parts), job)
     parts = pooling.spread_gaps(parts.reset_index(drop=True), MISMATCH)
     if len(gaps := parts[parts["reason"] == MISMATCH]):
         vehicles = (gaps["fuel"] + " " + gaps["vehicle_type"]).unique()

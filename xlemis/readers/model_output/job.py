@@ -92,6 +92,12 @@ def blanks(table: InputTable, names: Sequence[str], rows: Any = True) -> list[Pr
     ]
 
 
+def refuse_false_model_years(table: InputTable, name: str) -> None:
+    """The field takes 0 for all ages, so its bounds alone would let in a year such as 25."""
+    early = (table[name] > 0) & (table[name] < 1900)
+    refuse(table, table.problems_at(early, name, "expected a model year of four digits."))
+
+
 def add_note(parts: pd.DataFrame, rows: Any, sentence: Any) -> None:
     """Add a sentence, the same or one for each row, to the notes of `rows`."""
     longer = (parts["note"] + " " + sentence).str.lstrip()

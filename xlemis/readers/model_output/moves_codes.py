@@ -119,6 +119,8 @@ def with_seasons(rows: pd.DataFrame, job: Job) -> pd.DataFrame:
                 note = ""
             else:
                 note = f"The rate is for {'a whole year' if whole else names}, not this season."
+            if not whole:
+                job.facts.append((f"Months for {season}", names))
             pieces.append(run[run["monthID"].isin(months)].assign(season=season, note=note))
     return pd.concat(pieces)
 

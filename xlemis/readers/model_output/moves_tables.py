@@ -7,7 +7,7 @@ import pandas as pd
 
 from xlemis import units
 from xlemis.errors import InputError, some_of
-from xlemis.readers.model_output.job import Job, blanks, refuse
+from xlemis.readers.model_output.job import Job, blanks, refuse, refuse_false_model_years
 from xlemis.tables import Field, Grid, Schema
 from xlemis.vocabulary import Vocabulary
 
@@ -105,6 +105,7 @@ def read_rows(
     for grid in grids:
         table = job.read(grid, schema)
         refuse(table, blanks(table, [code]))
+        refuse_false_model_years(table, "modelYearID")
         if len(table) == _EXPORT_LIMIT_ROWS:
             job.warnings.append(
                 f"{grid.place} has exactly {len(table):,} rows, where database tools often cut "

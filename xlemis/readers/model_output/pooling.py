@@ -7,7 +7,7 @@ from fnmatch import fnmatchcase
 import pandas as pd
 
 from xlemis.errors import InputError, some_of
-from xlemis.readers.model_output.job import KEY, add_note, joined, leave_out
+from xlemis.readers.model_output.job import KEY, Job, add_note, joined, leave_out
 from xlemis.vocabulary import CONVENTIONAL_FUELS, did_you_mean, label_key
 
 _CREDITED_OTHERWISE = {
@@ -73,12 +73,14 @@ def _mentions(area: str, wanted: str) -> bool:
     return bool(re.search(rf"\b{place}\b", area, re.IGNORECASE))
 
 
-def with_season(parts: pd.DataFrame, season: str | None) -> pd.DataFrame:
-    """Pick `season` where the run has it, and else put the run's rates under that name."""
+def with_season(parts: pd.DataFrame, job: Job) -> pd.DataFrame:
+    """Pick the chosen season where the run has it, and else put the run's rates under that name."""
     parts = parts.assign(run_season=parts["season"])
-    if season is None:
+    if (season := job.choices.season) is None:
         return parts
     if (parts["season"] == season).any():
+        if others := sorted(set(parts["season"]) - {season}):
+            job.warnings.append(f"--season {season} left out the rates for {' and '.join(others)}.")
         return parts[parts["season"] == season]
     add_note(parts, True, "The run is for the season " + parts["season"] + f", not {season}.")
     return parts.assign(season=season)
