@@ -1,0 +1,225 @@
+"""A streamed file gives what the one reader gives, in results, notes and errors alike."""
+
+import gzip
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.inventory.cases import simulated_records
+from xlemis.errors import FileError, XlemisError
+from xlemis.inventory import Survey, remote_sensing
+from xlemis.readers.records import layout, parquet, record_file, tally_records, text_stream
+from xlemis.tables import ReadOptions
+
+FRAME = simulated_records(4000)
+SURVEY = Survey(fuels=["gasoline"], oldest=2016, draws=50)
+TEXT = FRAME.to_csv(index=False)
+HEADER, *LINES = TEXT.splitlines(keepends=True)
+
+
+def inserted(line, at=2500):
+    return "".join([HEADER, *LINES[:at], line, *LINES[at:]])
+
+
+def with_cell(name, value, frame=FRAME):
+    frame = frame.astype({name: object}).assign(valid="yes", fuel="Petrol")
+    frame.loc[3001, name] = value
+    return frame
+
+
+def concentrations():
+    gases = {"CO (%)": ("co", 14), "HC (ppm)": ("hc", 14e4), "no_pct": ("no", 14)}
+    columns = {name: FRAME[f"{gas}_ratio"] * scale for name, (gas, scale) in gases.items()}
+    return FRAME.drop(columns=FRAME.filter(like="ratio").columns).assign(co2_pct=14.0, **columns)
+
+
+def two_sensors():
+    first = FRAME.assign(pass_id=10**17 + np.arange(len(FRAME)))
+    return pd.concat([first, first[::2].eval("co_ratio = co_ratio * 1.5")])
+
+
+NUMBERED = FRAME.rename_axis("id").to_csv()
+FILES = {
+    "clean": TEXT,
+    "byte-order mark": TEXT.encode("utf-8-sig"),
+    "UTF-16": FRAME.to_csv(index=False, sep="\t").encode("utf-16"),
+    "Windows-1252": TEXT.encode("cp1252"),
+    "Windows-1252 late": FRAME.sort_values("site").to_csv(index=False).encode("cp1252"),
+    "decimal commas": FRAME.to_csv(index=False, sep=";", decimal=","),
+    "sep line": "sep=|\n" + FRAME.to_csv(index=False, sep="|"),
+    "CRLF": TEXT.replace("\n", "\r\n"),
+    "CR": TEXT.replace("\n", "\r"),
+    "mixed line ends": inserted(LINES[0].replace("\n", "\r\n")),
+    "no last line end": TEXT.rstrip(),
+    "titles": f'Roadside survey\n"Spring,\nall sites"\n\n{TEXT}',
+    "total and notes": f"{TEXT}Total,,,12.5,1.2,0.3,,\n\nSource: the county, 2024\n",
+    "subtotal": inserted("Total,,,12.5,1.2,0.3,,\n"),
+    "total in an unread column": NUMBERED.replace("\n2500,", "\nTotal,,,,1.5,0.1,0.1,,\n2500,"),
+    "note among the rows": inserted("Sensor cleaned,,,,,,,\n"),
+    "repeated header": inserted(HEADER),
+    "blank rows": inserted("\n,,,,,,,\n\n") + "Printed on Monday\n",
+    "short row": inserted("Ash,car,2020,0.5\n"),
+    "NA": FRAME.to_csv(index=False, na_rep="NA"),
+    "NaN late": with_cell("co_ratio", "NaN").to_csv(index=False),
+    "a site called NULL": with_cell("site", "NULL").to_csv(index=False, na_rep="NULL"),
+    "NULL with decimal commas": FRAME.to_csv(index=False, na_rep="NULL", sep=";", decimal=","),
+    "all quoted": FRAME.to_csv(index=False, quoting=1),
+    "spaces": TEXT.replace(",", ", "),
+    "line breaks in cells": FRAME.assign(note='a "b",\nc').to_csv(index=False),
+    "stray quote": inserted('Ash 17" pole,car,2020,0.5,0,0,Petrol,yes\n'),
+    "years as decimals": FRAME.astype({"model_year": float}).to_csv(index=False),
+    "other headers": "Location,Class,MY,CO/CO2,HC/CO2,NO/CO2,Fuel Type,Valid\n" + "".join(LINES),
+    "concentrations": concentrations().to_csv(index=False),
+    "two sensors": two_sensors().to_csv(index=False),
+    "CO alone": FRAME[["vehicle_class", "model_year", "co_ratio"]].dropna().to_csv(index=False),
+}
+FAULTY = {
+    "text": with_cell("co_ratio", "high").to_csv(index=False),
+    "error cell": with_cell("site", "#N/A").to_csv(index=False),
+    "placeholder": with_cell("hc_ratio", -999).to_csv(index=False),
+    "infinity": with_cell("co_ratio", "inf").to_csv(index=False),
+    "year": with_cell("model_year", 19).to_csv(index=False),
+    "zero CO2": with_cell("co2_pct", 0, concentrations()).to_csv(index=False),
+    "no CO2": with_cell("co2_pct", None, concentrations()).to_csv(index=False),
+    "shifted row": inserted("Ash,car,2020,0,5,0.1,0.1,Petrol,yes\n"),
+    "words among the rows": inserted("\n\nAsh,car,new,,,,,\n"),
+    "open quote": inserted('"Ash,car,2020,0.5,0,0,Petrol,yes\n', at=3900),
+    "no header": "".join(LINES),
+}
+
+
+def write(tmp_path, content, name="records [1].csv"):
+    path = tmp_path / name
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return path
+
+
+@pytest.fixture
+def streamed(monkeypatch):
+    """Calls a function with every size so small that a test's file is many blocks long."""
+
+    def call(function, *arguments):
+        with monkeypatch.context() as patch:
+            patch.setattr(record_file, "STREAM_ABOVE_BYTES", 0)
+            patch.setattr(parquet, "ROWS_AT_ONCE", 1500)
+            for name, size in (("BLOCK", 60_000), ("SMALL_BLOCK", 20_000), ("END", 2000)):
+                patch.setattr(text_stream, f"{name}_BYTES", size)
+            return function(*arguments)
+
+    return call
+
+
+def report_of(path, options=ReadOptions()):
+    return remote_sensing(tally_records(path, SURVEY, options))
+
+
+def assert_agree(ours, theirs):
+    for table in theirs.tables:
+        estimated = ["dirtiest_tenth_pct"] if table.name == "pollutants" else []
+        exact = (each[table.name].drop(columns=estimated) for each in (ours, theirs))
+        pd.testing.assert_frame_equal(*exact, rtol=1e-7)
+    tenths = (each["pollutants"]["dirtiest_tenth_pct"] for each in (ours, theirs))
+    np.testing.assert_allclose(*tenths, atol=1.5)
+    assert sorted(ours.warnings) == sorted(theirs.warnings)
+
+
+@pytest.mark.parametrize("kind", FILES)
+def test_messy_files_stream_to_the_same_report(tmp_path, streamed, kind):
+    path = write(tmp_path, FILES[kind])
+    assert_agree(streamed(report_of, path), report_of(path))
+
+
+@pytest.mark.parametrize("kind", FAULTY)
+def test_faults_get_the_same_message(tmp_path, streamed, kind):
+    path = write(tmp_path, FAULTY[kind])
+    with pytest.raises(XlemisError) as whole:
+        report_of(path)
+    with pytest.raises(XlemisError) as in_blocks:
+        streamed(report_of, path)
+    assert str(in_blocks.value) == str(whole.value)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        ReadOptions(columns={"site": "fuel"}, values={"fuel": "petrol", "model_year": 2020}),
+        ReadOptions(aliases={"vehicle_class": {"tr*": "car"}, "valid": {"no": "yes"}}),
+        ReadOptions(values={"hc_ratio": 0.001}),
+        ReadOptions(aliases={"no_ratio": {"*5": ""}}),
+        ReadOptions(aliases={"hc_ratio": {LINES[3000].split(",")[4]: ""}}),
+    ],
+)
+def test_reading_options_hold_when_streaming(tmp_path, streamed, options):
+    path = write(tmp_path, TEXT)
+    assert_agree(streamed(report_of, path, options), report_of(path, options))
+
+
+@pytest.mark.parametrize("kind", ["clean", "NA", "decimal commas", "total and notes", "UTF-16"])
+def test_usual_files_are_not_read_cell_by_cell(tmp_path, streamed, monkeypatch, kind):
+    parsed, parse = [], layout.Layout.parse
+
+    def counting(self, rows, *rest):
+        parsed.extend(rows)
+        return parse(self, rows, *rest)
+
+    monkeypatch.setattr(layout.Layout, "parse", counting)
+    assert streamed(tally_records, write(tmp_path, FILES[kind])).records == len(FRAME)
+    assert len(parsed) < len(FRAME) / 10
+
+
+@pytest.mark.parametrize("kind", ["clean", "UTF-16", "total and notes"])
+def test_gzip(tmp_path, streamed, kind):
+    expected = report_of(path := write(tmp_path, FILES[kind]))
+    path.write_bytes(gzip.compress(path.read_bytes()))
+    assert_agree(report_of(path), expected)
+    assert_agree(streamed(report_of, path), expected)
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        FRAME,
+        FRAME.assign(valid=FRAME["valid"] == "yes").astype({"model_year": float}),
+        FRAME.rename_axis("id").reset_index().astype({"co_ratio": "string"}),
+        concentrations(),
+        two_sensors(),
+    ],
+    ids=["plain", "typed labels", "numbers as text", "concentrations", "two sensors"],
+)
+def test_parquet(tmp_path, streamed, frame):
+    frame.to_parquet(tmp_path / "records.parquet", index=False)
+    ours = streamed(report_of, tmp_path / "records.parquet")
+    theirs = report_of(write(tmp_path, frame.to_csv(index=False)))
+    assert_agree(ours, theirs)
+
+
+def test_parquet_faults_name_the_row(tmp_path, streamed):
+    with_cell("co_ratio", -999.0).infer_objects().to_parquet(tmp_path / "records.parquet")
+    with pytest.raises(XlemisError, match=r"\(row 3002\)"):
+        streamed(report_of, tmp_path / "records.parquet")
+
+
+@pytest.mark.parametrize(
+    "content", [gzip.compress(TEXT.encode()), FRAME.to_parquet()], ids=["gzip", "parquet"]
+)
+def test_a_file_cut_short_is_refused(tmp_path, streamed, content):
+    with pytest.raises(FileError, match="cut short"):
+        streamed(report_of, write(tmp_path, content[: len(content) * 3 // 4]))
+
+
+def test_a_workbook_of_records(tmp_path):
+    FRAME[:300].to_excel(tmp_path / "records.xlsx", index=False, startrow=2)
+    assert_agree(report_of(tmp_path / "records.xlsx"), remote_sensing(FRAME[:300], SURVEY))
+
+
+def test_the_uk_file_streams_to_the_same_report(real, streamed):
+    path = real / "remote_sensing_uk_two_sites.csv"
+    assert_agree(streamed(report_of, path), report_of(path))
+
+
+def test_progress_goes_to_standard_error(tmp_path, streamed, cli):
+    found = streamed(cli, "remote-sensing", write(tmp_path, FILES["titles"], "a.csv"), "--json")
+    shown = [line for line in found.err.splitlines() if line.startswith("Reading a.csv")]
+    assert len(shown) > 2 and shown[-1].endswith("100%")
+    assert found.json["facts"]["Records"].startswith("4,000 read")

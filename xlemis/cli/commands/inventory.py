@@ -1,0 +1,204 @@
+"""`xlemis inventory` and `xlemis measured-factors`: what a table of g/gal factors leads to."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from xlemis.cli.declare import command
+from xlemis.cli.output import Output
+from xlemis.cli.reading import pair
+from xlemis.errors import InputError
+from xlemis.sheets.layout import Book
+from xlemis.tables import InputTable, ReadOptions, Schema
+
+if TYPE_CHECKING:
+    from xlemis.inventory.activity import Fuel
+
+_FUEL, _MORE, _SITES = "Fuel used", "Further results", "Bounds from the sites"
+
+
+def _option(metavar: str, text: str, panel: str | None = None) -> Any:
+    return typer.Option(metavar=metavar, help=text, rich_help_panel=panel)
+
+
+_Table = Annotated[
+    Path, typer.Argument(metavar="TABLE", help="Factors in g/gal by class and model year.")
+]
+_Correction = Annotated[float, _option("X", "For unmatched plates; multiplies every factor.")]
+_FuelEconomy = Annotated[
+    Path | None,
+    _option("FILE", "vehicle_class, model_year and fuel_economy_mpg, where TABLE lacks them."),
+]
+
+
+def _pairs(texts: list[str] | None, option: str, form: str) -> dict[str, Any]:
+    pairs = [pair(text, option, form) for text in texts or []]
+    if len(dict(pairs)) < len(pairs):
+        raise InputError(f"{option}: a name is given twice. Keep one.")
+    return dict(pairs)
+
+
+def _other_table(path: Path | None, schema: Schema, reading: ReadOptions) -> InputTable | None:
+    from xlemis.readers import read_table
+
+    return None if path is None else read_table(path, schema, reading.for_other_tables())
+
+
+def _fuel(gallons: list[str] | None, sales: dict[str, str | None]) -> "Fuel":
+    from xlemis.inventory.activity import FUEL_GAL_PER_DAY, SALES_FIELDS, fuel_from
+    from xlemis.inventory.exhaust import stated
+
+    given = {
+        spec.name: stated(spec, text, f"--{spec.name.replace('_', '-')}")
+        for spec in SALES_FIELDS
+        if (text := sales[spec.name]) is not None
+    }
+    if gallons and len(gallons) == 1 and "=" not in gallons[0]:
+        return fuel_from({}, stated(FUEL_GAL_PER_DAY, gallons[0], "--fuel-gal-per-day"), given)
+    by_class = _pairs(gallons, "--fuel-gal-per-day", "CLASS=N for each class, or one total")
+    return fuel_from(by_class, None, given)
+
+
+@command("inventory", "Inventory")
+def inventory(
+    table_file: _Table,
+    reading: ReadOptions,
+    output: Output,
+    correction: _Correction = 1,
+    pollutant: Annotated[
+        str | None, _option("NAME", "Which rows to use, if not CO; or what the factors are of.")
+    ] = None,
+    fuel_economy: _FuelEconomy = None,
+    fuel_gal_per_day: Annotated[
+        list[str] | None,
+        _option("CLASS=N", "Repeat for each class, or give one total to be divided.", _FUEL),
+    ] = None,
+    state_gal_per_year: Annotated[
+        str | None, _option("N", "Or the state's sales, with the shares below.", _FUEL)
+    ] = None,
+    off_road_pct: Annotated[str | None, _option("PCT", "Of the state's sales.", _FUEL)] = None,
+    population_pct: Annotated[
+        str | None, _option("PCT", "The basin's share of the state's people.", _FUEL)
+    ] = None,
+    registration_pct: Annotated[
+        str | None, _option("PCT", "Its share of vehicles; averaged with the above.", _FUEL)
+    ] = None,
+    other_vehicles_pct: Annotated[
+        str | None, _option("PCT", "Of the basin's road fuel, outside these classes.", _FUEL)
+    ] = None,
+    official: Annotated[
+        Path | None,
+        _option("FILE", "vehicle_class, start_tons_per_day and stabilized_tons_per_day.", _MORE),
+    ] = None,
+    tunnel_ratio: Annotated[
+        list[str] | None,
+        _option("NAME=X", "Grams of another pollutant for each gram of this one.", _MORE),
+    ] = None,
+    year: Annotated[
+        int | None, _option("Y", "The calendar year, if not the newest model year.", _MORE)
+    ] = None,
+    sites: Annotated[
+        Path | None, _option("FILE", "The sites table of xlemis remote-sensing.", _SITES)
+    ] = None,
+    lower_bound_site: Annotated[
+        str | None, _option("SITE", "The site whose factors give the lower bound.", _SITES)
+    ] = None,
+    draws: Annotated[int, _option("N", "Bootstrap draws; 0 for none.", _SITES)] = 2000,
+    seed: Annotated[int, _option("N", "The bootstrap's seed.", _SITES)] = 0,
+) -> None:
+    """Work out an area's running exhaust from its fuel use and measured factors.
+
+    TABLE has the columns vehicle_class, model_year, fuel_economy_mpg, travel_pct, factor and
+    site_sd; "xlemis remote-sensing -o FILE.csv" writes all but the fuel economy.
+    With -o FILE.xlsx you get a finished workbook whose Inventory sheet is live.
+    """
+    from xlemis.inventory import factor_fields as fields
+    from xlemis.inventory.inventory_report import study_report
+    from xlemis.inventory.study import prepare_study
+    from xlemis.readers import read_table
+
+    sales = {
+        "state_gal_per_year": state_gal_per_year,
+        "off_road_pct": off_road_pct,
+        "population_pct": population_pct,
+        "registration_pct": registration_pct,
+        "other_vehicles_pct": other_vehicles_pct,
+    }
+    study = prepare_study(
+        read_table(table_file, fields.FACTOR_TABLE, reading),
+        _fuel(fuel_gal_per_day, sales),
+        correction=correction,
+        pollutant=pollutant,
+        fuel_economy=_other_table(fuel_economy, fields.FUEL_ECONOMY_TABLE, reading),
+        official=_other_table(official, fields.OFFICIAL_TABLE, reading),
+        tunnel_ratios=_pairs(tunnel_ratio, "--tunnel-ratio", "NAME=X"),
+        sites=_other_table(sites, fields.SITE_TABLE, reading),
+        lower_bound_site=lower_bound_site,
+        calendar_year=year,
+        draws=draws,
+        seed=seed,
+    )
+    report = study_report(study)
+
+    def book() -> Book:
+        from xlemis.sheets.templates.inventory import study_book
+
+        return study_book(study, report)
+
+    output.deliver(report, book)
+
+
+@command("measured-factors", "Inventory")
+def measured_factors(
+    table_file: _Table,
+    area: Annotated[str, _option("NAME", "The name by which a credit will ask for the rates.")],
+    season: Annotated[str, _option("NAME", "ozone, winter-co or annual.")],
+    year: Annotated[int, _option("Y", "The calendar year of the measurements.")],
+    mpg_shortfall: Annotated[
+        str,
+        _option(
+            "PCT",
+            "How far on-road mpg falls below the table's: about 20 for unadjusted test values, "
+            "0 for on-road values.",
+        ),
+    ],
+    reading: ReadOptions,
+    output: Output,
+    fuel_economy: _FuelEconomy = None,
+    correction: _Correction = 1,
+    vehicle_type: Annotated[
+        list[str] | None, _option("CLASS=TYPE", "The vehicle type that a class stands for.")
+    ] = None,
+    fuel: Annotated[
+        str | None, _option("NAME", "The vehicles' fuel, if TABLE has none and it is not gasoline.")
+    ] = None,
+    pollutant: Annotated[
+        str | None, _option("NAME", "The one to export; or what the factors are of.")
+    ] = None,
+    hc_as: Annotated[str, _option("VOC|NMHC", "What HC stands for.")] = "VOC",
+) -> None:
+    """Turn measured g/gal factors into g/mi rates for a fleet credit.
+
+    With -o FILE.csv you get a file for "xlemis credit --factors FILE". The rates are of running
+    exhaust only.
+    """
+    from xlemis.inventory import export
+    from xlemis.inventory.exhaust import stated
+    from xlemis.inventory.factor_fields import FUEL_ECONOMY_TABLE, MEASURED_TABLE
+    from xlemis.readers import read_table
+
+    report = export.measured_factors(
+        read_table(table_file, MEASURED_TABLE, reading),
+        area=area,
+        season=season,
+        calendar_year=year,
+        mpg_shortfall_pct=stated(export.MPG_SHORTFALL, mpg_shortfall, "--mpg-shortfall"),
+        fuel=fuel,
+        pollutant=pollutant,
+        correction=correction,
+        fuel_economy=_other_table(fuel_economy, FUEL_ECONOMY_TABLE, reading),
+        vehicle_types=_pairs(vehicle_type, "--vehicle-type", "CLASS=TYPE"),
+        hc_as=hc_as,
+    )
+    output.deliver(report)

@@ -1,0 +1,119 @@
+"""The columns of the tables that an inventory reads."""
+
+from dataclasses import replace
+
+from xlemis.inventory.exhaust import UNIT
+from xlemis.inventory.record_fields import FUEL, MODEL_YEAR, SITE, VEHICLE_CLASS
+from xlemis.tables import Field, Schema
+
+MPG = Field(
+    "fuel_economy_mpg",
+    "Fuel economy",
+    unit="mpg",
+    above=0,
+    maximum=300,
+    help="Miles a gallon. Only the proportions matter to an inventory.",
+    synonyms=("mpg", "miles per gallon", "FE"),
+)
+TRAVEL_PCT = Field(
+    "travel_pct",
+    "Travel",
+    "percent",
+    "%",
+    "The group's share of all the passes, or of all the miles.",
+    required=True,
+    minimum=0,
+    maximum=100,
+    synonyms=("travel fraction", "travel share", "VMT pct", "VMT share"),
+)
+FACTOR = Field(
+    "factor",
+    "Emission factor",
+    unit="g/gal",
+    help="The group's mean over the sites.",
+    required=True,
+    blank_ok=True,
+    synonyms=("EF", "g/gal", "mean factor"),
+)
+BOUNDS = (
+    Field(
+        "site_sd",
+        "SD between sites",
+        unit="g/gal",
+        minimum=0,
+        help="Optional. Gives the uncertainty band.",
+        synonyms=("SD", "standard deviation"),
+    ),
+    Field(
+        "one_site_factor",
+        "Factor at one low site",
+        unit="g/gal",
+        help="Optional. Gives the lower bound.",
+    ),
+    *(
+        Field(
+            f"{end}_site_factor",
+            f"{end.capitalize()} site's factor",
+            unit="g/gal",
+            help="Optional. Gives an extreme bound.",
+        )
+        for end in ("lowest", "highest")
+    ),
+)
+POLLUTANT = Field("pollutant", "Pollutant", "text", help="What the factors are of.")
+_BASIS = (POLLUTANT, UNIT, Field("mass_as", "Mass as", "text"))
+
+GROUP_FIELDS = (VEHICLE_CLASS, MODEL_YEAR, MPG, TRAVEL_PCT, FACTOR, *BOUNDS)
+FACTOR_TABLE = Schema(
+    "factors", (*GROUP_FIELDS, *_BASIS, Field("convention", "Convention", "text"))
+)
+MEASURED_TABLE = Schema(
+    "factors",
+    (VEHICLE_CLASS, MODEL_YEAR, MPG, replace(TRAVEL_PCT, required=False), FACTOR, *_BASIS, FUEL),
+)
+FUEL_ECONOMY_TABLE = Schema(
+    "fuel economy", (VEHICLE_CLASS, MODEL_YEAR, replace(MPG, required=True))
+)
+
+SITE_FIELDS = (
+    replace(SITE, required=True),
+    VEHICLE_CLASS,
+    MODEL_YEAR,
+    replace(TRAVEL_PCT, help="The group's share of this site's passes."),
+    replace(FACTOR, help="The group's mean at this site."),
+    Field("weight", "Weight in the group", minimum=0, help="Blank weights the sites equally."),
+    Field("site_weight", "Weight of the site", minimum=0, help="For travel. Blank is equal."),
+)
+SITE_TABLE = Schema("sites", (*SITE_FIELDS, *_BASIS), may_be_empty=True)
+
+OFFICIAL_TABLE = Schema(
+    "official inventory",
+    (
+        replace(VEHICLE_CLASS, help="Each class of this inventory, then any other vehicles."),
+        Field(
+            "start_tons_per_day",
+            "Starts",
+            unit="tons/day",
+            minimum=0,
+            help="Short tons a day of incremental start emissions.",
+            synonyms=("start", "start emissions", "start short tons per day"),
+        ),
+        Field(
+            "stabilized_tons_per_day",
+            "Stabilized exhaust",
+            unit="tons/day",
+            minimum=0,
+            help="Short tons a day of running exhaust.",
+            synonyms=("stabilized", "running", "running exhaust", "stabilized short tons per day"),
+        ),
+    ),
+    may_be_empty=True,
+)
+TUNNEL_RATIO = Field(
+    "mass_ratio",
+    "Mass ratio",
+    unit="g/g",
+    minimum=0,
+    required=True,
+    help="Grams for each gram of the inventory's pollutant, from a tunnel or ambient air.",
+)

@@ -1,0 +1,109 @@
+"""From factors, travel and fuel to a report of tons a day."""
+
+from collections.abc import Mapping
+
+from xlemis.inventory import charts
+from xlemis.inventory.activity import Fuel
+from xlemis.inventory.estimate import OLD_YEARS, Estimate, estimate
+from xlemis.inventory.exhaust import HC_CAUTION, MEASURED, PAPER
+from xlemis.inventory.inventory_columns import report_tables
+from xlemis.inventory.sites import USUAL_DRAWS, bootstrap_cautions
+from xlemis.inventory.study import Study, prepare_study
+from xlemis.report import Chart, Report
+from xlemis.tables import TableLike
+
+_MOST_CHARTED_CLASSES = 3
+
+
+def fuel_inventory(
+    table: TableLike,
+    fuel_gal_per_day: Fuel,
+    *,
+    correction: float = 1,
+    pollutant: str | None = None,
+    fuel_economy: TableLike | None = None,
+    official: TableLike | None = None,
+    tunnel_ratios: Mapping[str, float] | None = None,
+    sites: TableLike | None = None,
+    lower_bound_site: str | None = None,
+    calendar_year: int | None = None,
+    draws: int = USUAL_DRAWS,
+    seed: int = 0,
+) -> Report:
+    """Stabilized exhaust by class [short tons/day], after Singer and Harley (1996).
+
+    - `table`: vehicle_class, model_year, travel_pct, factor [g/gal], and optionally site_sd.
+    - `fuel_gal_per_day`: by class; or a total, or a FuelSales, which the fuel shares divide.
+    - `correction`: for unmatched plates; it multiplies every factor.
+    - `fuel_economy`: by class and model year, where `table` has no fuel_economy_mpg.
+    - `official`: another inventory, to compare with and to supply starts and other vehicles.
+    - `tunnel_ratios`: grams of other pollutants for each gram of this one.
+    - `sites`: each site's factors, for the extreme bounds, `lower_bound_site` and the bootstrap.
+    """
+    return study_report(prepare_study(**locals()))
+
+
+def study_report(study: Study) -> Report:
+    found = estimate(study)
+    return Report(
+        " ".join(filter(None, ("Fuel-based", study.pollutant, "inventory"))),
+        report_tables(study, found),
+        _facts(study, found),
+        _charts(study, found),
+        [*study.warnings, *_warnings(study, found)],
+        [f"Method: {PAPER}"],
+    )
+
+
+def _facts(study: Study, found: Estimate) -> list[tuple[str, str]]:
+    total = found.classes.iloc[-1]
+    given = isinstance(study.fuel, Mapping)
+    how = "as given by class" if given else "divided among the classes by their fuel shares"
+    facts = [
+        ("Covers", "Running exhaust of warm engines, in short tons a day"),
+        ("Fuel", f"{total['fuel_gal_per_day']:,.0f} gal/day, {how}"),
+        ("Correction", f"Factors are multiplied by {study.correction:g} for unmatched plates"),
+        ("Ten years and older", f"Model year {study.calendar_year - OLD_YEARS} and before"),
+    ]
+    if study.basis:
+        facts.insert(1, ("Factors", study.basis))
+    if study.sites and found.classes["bootstrap_low_tons_per_day"].notna().any():
+        drawn = f"{study.draws:,} draws of {len(study.sites.names)} sites, seed {study.seed}"
+        facts.append(("Bootstrap", drawn))
+    return facts
+
+
+def _warnings(study: Study, found: Estimate) -> list[str]:
+    classes = found.classes.iloc[:-1]
+    warnings = [
+        f"The factor of {name} is not above zero: its emissions are below the sensors' noise."
+        for name in classes["vehicle_class"][classes["factor"] <= 0]
+    ]
+    warnings += [
+        f"For {name}, the one site is above the best estimate, so it is no lower bound."
+        for name in classes["vehicle_class"][classes["lower_bound_factor"] > classes["factor"]]
+    ]
+    if MEASURED.find(study.pollutant or "") == "HC":
+        warnings.append(HC_CAUTION)
+    if study.official is not None and study.official["start_tons_per_day"].isna().all():
+        warnings.append("The official inventory gives no starts, so the totals leave them out.")
+    if study.sites:
+        warnings += bootstrap_cautions(len(study.sites.names), study.draws)
+    return warnings
+
+
+def _charts(study: Study, found: Estimate) -> list[Chart]:
+    groups, quantity = found.groups, study.pollutant or "Emission"
+    emitted = study.pollutant or "Emissions"
+    drawn = [
+        charts.class_chart(groups, "factor", f"{quantity} factor by model year", "g/gal"),
+        charts.class_chart(groups, "travel_pct", "Age distribution", "% of travel"),
+        *charts.contribution_charts(found.years, emitted, "all classes"),
+    ]
+    for name in charts.busiest(groups, "vehicle_class", "travel_pct", _MOST_CHARTED_CLASSES):
+        rows = groups[groups["vehicle_class"] == name]
+        if study.sites and (own := study.sites.rows["vehicle_class"] == name).any():
+            drawn += charts.site_charts(rows, study.sites.rows[own], quantity, "g/gal")
+        if len(study.classes) > 1:
+            drawn += charts.contribution_charts(rows, emitted, name)
+    return drawn
