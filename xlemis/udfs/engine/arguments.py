@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xlemis.errors import InputError, Problem, counted
-from xlemis.sheets.input_sheets import LEAST_BARE_SHARE_PCT
 from xlemis.tables import ErrorCell, Field, InputTable, ReadOptions, Schema
 from xlemis.tables.cells import is_filled
 from xlemis.tables.values import CellError, CellRules, parse_cell
-from xlemis.udfs.engine.percent import PERCENT_KINDS, settled, settled_column
-from xlemis.udfs.engine.ranges import PARSED, KeyedRange, Rows, parse_range
+from xlemis.udfs.engine.cache import PARSED
+from xlemis.udfs.engine.percent import PERCENT_KINDS, least_points, settled, settled_column
+from xlemis.udfs.engine.ranges import KeyedRange, Rows, parse_range
 from xlemis.udfs.engine.results import PassedOnError
 from xlemis.vocabulary import Vocabulary
 
@@ -56,7 +56,7 @@ class Scalar:
         low, high = spec.bounds
         floors = [-largest if low is None else low]
         floors += [] if spec.above is None else [math.nextafter(spec.above, math.inf)]
-        floors += [LEAST_BARE_SHARE_PCT] if spec.kind in PERCENT_KINDS else []
+        floors += [least_points(spec)] if spec.kind in PERCENT_KINDS else []
         return float(max(floors)), float(largest if high is None else high)
 
     def read(self, cell: object, default: Any) -> Any:
@@ -64,7 +64,9 @@ class Scalar:
         if isinstance(cell, ErrorCell):
             raise PassedOnError(spec.name, cell)
         try:
-            value = parse_cell(spec, settled(cell) if spec.kind in PERCENT_KINDS else cell, _RULES)
+            value = parse_cell(
+                spec, settled(spec, cell) if spec.kind in PERCENT_KINDS else cell, _RULES
+            )
         except CellError as error:
             raise InputError(f"{spec.name}: {error}") from None
         if value is None and default is REQUIRED:
@@ -141,7 +143,9 @@ class TableRange:
 
     def read(self, rows: Rows, default: Any) -> Any:
         if len(rows) > 1 or len(rows[0]) > 1:
-            return KeyedRange.of(self.name, rows)
+            if default is REQUIRED or any(is_filled(cell) for row in rows for cell in row):
+                return KeyedRange.of(self.name, rows)
+            raise InputError(f"{self.name}: the range is empty. Fill it in, or leave it out.")
         cell = rows[0][0]
         if isinstance(cell, ErrorCell):
             raise PassedOnError(self.name, cell)
@@ -164,4 +168,15 @@ class TableRange:
         return PARSED.get((given.key, self.name, self.schema, used), parse, given.size)
 
 
-Argument = Scalar | Vector | TableRange
+@dataclass(frozen=True, eq=False)
+class Unread:
+    """Cells that the body gets as rows, just as they came."""
+
+    name: str
+    help: str
+
+    def read(self, rows: Rows, default: Any) -> Rows:
+        return rows
+
+
+Argument = Scalar | Vector | TableRange | Unread

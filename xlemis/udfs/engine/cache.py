@@ -6,12 +6,13 @@ import io
 import pickle
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar, cast
 
 from xlemis import limits
 from xlemis.errors import XlemisError
 
 MOST_ENTRIES = 32
+MOST_FIGURES = 16_384
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -26,6 +27,7 @@ class BoundedCache:
         self.most_entries, self.most_cells = most_entries, most_cells
         self.entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
         self.cells = 0
+        self.on_dropping: list[Callable[[], None]] = []
 
     def get(self, key: Hashable, make: Callable[[], Result], cells: int = 0) -> Result:
         if key in self.entries:
@@ -40,10 +42,22 @@ class BoundedCache:
                 len(self.entries) > self.most_entries or self.cells > self.most_cells
             ):
                 self.cells -= self.entries.popitem(last=False)[1][1]
+                for forget in self.on_dropping:
+                    forget()
         found: Result = self.entries[key][0]
         if isinstance(found, XlemisError):
             raise found.with_traceback(None)
         return found
+
+
+PARSED = BoundedCache()  # ranges, as tables
+
+
+def remembered_figure(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Cache a look-up that has many small answers, at the least cost a call."""
+    recall = functools.lru_cache(MOST_FIGURES)(function)
+    PARSED.on_dropping.append(recall.cache_clear)  # Its keys would keep dropped tables alive.
+    return cast(Callable[Arguments, Result], recall)
 
 
 def remembered(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:

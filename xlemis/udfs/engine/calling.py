@@ -61,6 +61,7 @@ class Caller:
         spills: bool,
     ) -> None:
         self.body, self.arguments, self.defaults, self.spills = body, arguments, defaults, spills
+        self.shaped: Callable[[Any], Cells] = spilled if spills else one_cell
         self.readers = list(map(_quick_reader, arguments, defaults))
 
     def call(self, cells: Sequence[Any]) -> Cells:
@@ -74,7 +75,7 @@ class Caller:
             return NO_NUMBER
         if type(result) is Noted:
             result = result.result
-        return spilled(result) if self.spills else one_cell(result)
+        return self.shaped(result)
 
     def call_noting(self, cells: Sequence[Any], notes: list[str]) -> Cells:
         """The general way, which also adds the result's warnings to `notes`."""
@@ -95,7 +96,7 @@ class Caller:
             with np.errstate(all="ignore"):  # What overflows becomes #NUM!.
                 if ranges:
                     return broadcast(run, values, ranges)
-                return spilled(run(values)) if self.spills else one_cell(run(values))
+                return self.shaped(run(values))
         except XlemisError as error:
             return error_value(error)
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, get_args
 
-from xlemis.udfs.engine.arguments import REQUIRED, Argument
+from xlemis.udfs.engine.arguments import REQUIRED, Argument, Scalar, Unread
 from xlemis.udfs.engine.calling import Caller
 
 Topic = Literal["Fleet credits", "Inventory", "Fuel effects", "Deterioration", "Help"]
@@ -49,7 +49,18 @@ class Function:
             spec.name if at < self.required else f"[{spec.name}]"
             for at, spec in enumerate(self.arguments)
         ]
+        if isinstance(self.arguments[-1], Unread):
+            names[self.required + 1 :] = ["..."]
         return f"{self.name}({', '.join(names)})"
+
+    @property
+    def described(self) -> list[tuple[Argument, str]]:
+        """The arguments as the reference lists them, each with its help and its default."""
+        shown = self.required + 1 if isinstance(self.arguments[-1], Unread) else None
+        return [
+            (spec, spec.help + _default_text(spec, default))
+            for spec, default in zip(self.arguments[:shown], self.defaults, strict=False)
+        ]
 
     def example_cells(self) -> list[Any]:
         """The example's arguments by position, up to the last that it gives."""
@@ -57,6 +68,14 @@ class Function:
         while cells[-1] is None:
             cells.pop()
         return [cell() if callable(cell) else cell for cell in cells]
+
+
+def _default_text(spec: Argument, default: Any) -> str:
+    if default is REQUIRED or default is None or "default" in spec.help.lower():
+        return ""
+    if isinstance(spec, Scalar) and spec.field.kind == "flag":
+        default = str(bool(default)).upper()
+    return f" By default {default if isinstance(default, str) else f'{default:,g}'}."
 
 
 DECLARED: dict[str, Function] = {}

@@ -4,10 +4,11 @@ A number from 0 to 1 is a fraction, so 0.75 and 75% are the same and 1 is 100%. 
 percentage points. In between it is refused: 1.5 may be 1.5% or a cell that shows 150%. Text
 such as "3%" is taken at its word.
 
-A whole column of a kind whose small values are ordinary (shares of travel, say) is read as
-fractions if none is above 1, and otherwise as points.
+Where small percentages are ordinary (kind "percent": ethanol, say), anything above 1 is points,
+and a whole column is read as fractions only if none of it is above 1.
 """
 
+import math
 from collections.abc import Sequence
 
 from xlemis.sheets.input_sheets import LEAST_BARE_SHARE_PCT
@@ -23,14 +24,19 @@ def _bare_number(cell: object) -> float | None:
     return float(cell) if isinstance(cell, int | float) and not isinstance(cell, bool) else None
 
 
-def settled(cell: object) -> object:
+def least_points(spec: Field) -> float:
+    """The least bare number that means percentage points."""
+    return LEAST_BARE_SHARE_PCT if spec.kind == "share" else math.nextafter(1, 2)
+
+
+def settled(spec: Field, cell: object) -> object:
     """A cell whose meaning as a percentage is beyond doubt. Raises CellError.
 
-    >>> settled(0.75), settled(75), settled("3%")
-    (Percent(fraction=0.75), 75, '3%')
+    >>> [settled(Field("share", "Share", "share"), cell) for cell in (0.75, 75, "3%")]
+    [Percent(fraction=0.75), 75, '3%']
     """
     number = _bare_number(cell)
-    if number is None or not 0 < number < LEAST_BARE_SHARE_PCT:
+    if number is None or not 0 < number < least_points(spec):
         return cell
     if number > 1:
         raise CellError(
@@ -46,11 +52,11 @@ def settled_column(spec: Field, cells: Sequence[object]) -> list[object]:
         numbers = [_bare_number(cell) for cell in cells]
         if any(number is not None and number > 1 for number in numbers):
             return list(cells)
-    return [_settled_or_error(cell) for cell in cells]
+    return [_settled_or_error(spec, cell) for cell in cells]
 
 
-def _settled_or_error(cell: object) -> object:
+def _settled_or_error(spec: Field, cell: object) -> object:
     try:
-        return settled(cell)
+        return settled(spec, cell)
     except CellError as error:
         return error

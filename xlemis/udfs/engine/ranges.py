@@ -1,5 +1,6 @@
 """Cell values as rows, and rows as a checked table."""
 
+import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -12,12 +13,12 @@ from xlemis.tables import Grid, InputTable, ReadOptions, Schema, parse_grid
 from xlemis.tables.header_units import SAME
 from xlemis.tables.headers import find_header, header_texts, match_columns
 from xlemis.tables.values import CellError
-from xlemis.udfs.engine.cache import BoundedCache, content_key
+from xlemis.udfs.engine.cache import content_key
 from xlemis.udfs.engine.percent import PERCENT_KINDS, settled_column
 
 Rows = Sequence[Sequence[Any]]
-
-PARSED = BoundedCache()
+_SERIAL_DAY_ZERO = datetime.datetime(1899, 12, 30)
+_LAST_SERIAL = 2_958_465
 
 
 def as_rows(name: str, given: Any) -> Rows:
@@ -75,7 +76,7 @@ def parse_range(given: KeyedRange, schema: Schema, options: ReadOptions) -> Inpu
     """Cells are named from the range's own corner, which is all that a function knows."""
     rows = [[str(cell) if type(cell) is bool else cell for cell in row] for row in given.rows]
     grid = Grid(rows, f"the {given.name} range")
-    refused = _settle_percentages(rows, grid, schema, options)
+    refused = _restore_formats(rows, grid, schema, options)
     table = parse_grid(grid, schema, options)
     problems = [
         Problem(table.where(position, name), message, position)
@@ -85,12 +86,12 @@ def parse_range(given: KeyedRange, schema: Schema, options: ReadOptions) -> Inpu
     return replace(table, problems=[*table.problems, *problems]).check()
 
 
-def _settle_percentages(
+def _restore_formats(
     rows: list[list[Any]], grid: Grid, schema: Schema, options: ReadOptions
 ) -> dict[int, list[tuple[str, str]]]:
-    """Apply the percent rule in place, and return the refused cells by row number."""
+    """Settle percentages and dates in place, and return the refused cells by row number."""
     refused: dict[int, list[tuple[str, str]]] = {}
-    if not any(spec.kind in PERCENT_KINDS for spec in schema.fields):
+    if not any(spec.kind in (*PERCENT_KINDS, "date") for spec in schema.fields):
         return refused
     header, named = find_header(grid, schema, options)
     if not named:
@@ -98,7 +99,10 @@ def _settle_percentages(
     matches, _ = match_columns(header_texts(rows[header]), schema, options, grid.place)
     body = rows[header + 1 :]
     for name, match in matches.items():
-        if schema[name].kind in PERCENT_KINDS and match.conversion == SAME:
+        if schema[name].kind == "date":
+            for row in body:
+                row[match.position] = _dated(row[match.position])
+        elif schema[name].kind in PERCENT_KINDS and match.conversion == SAME:
             cells = settled_column(schema[name], [row[match.position] for row in body])
             for number, (row, cell) in enumerate(zip(body, cells, strict=True), header + 2):
                 if isinstance(cell, CellError):
@@ -106,3 +110,10 @@ def _settle_percentages(
                 else:
                     row[match.position] = cell
     return refused
+
+
+def _dated(cell: object) -> object:
+    """A date reaches a function as its serial number."""
+    if isinstance(cell, int | float) and 0 < cell <= _LAST_SERIAL:
+        return _SERIAL_DAY_ZERO + datetime.timedelta(days=cell)
+    return cell

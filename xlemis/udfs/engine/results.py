@@ -25,7 +25,7 @@ class ErrorValue(ErrorCell):
     reason: str = ""
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Noted:
     """A result, and the warnings that EMIS_WHY shows for it."""
 
@@ -37,7 +37,8 @@ class PassedOnError(XlemisError):
     """An argument holds an error, which a function passes on as Excel's own do."""
 
     def __init__(self, name: str, cell: ErrorCell) -> None:
-        super().__init__(f"{name}: the cell holds the error {cell.code}. Mend its formula.")
+        cause = getattr(cell, "reason", f"the cell holds the error {cell.code}. Mend its formula.")
+        super().__init__(f"{name}: {cause}")
         self.code = cell.code
 
 
@@ -80,8 +81,10 @@ def one_cell(result: Any) -> Cell:
     return NO_NUMBER if value is None else value
 
 
-def spilled(result: Any) -> list[list[Cell]]:
+def spilled(result: Any) -> Cells:
     """Rows of equal length. What a table lacks is empty text, since a blank would show as 0."""
+    if isinstance(result, str | ErrorValue):
+        return result
     if isinstance(result, Table):
         rows: list[Any] = [[column.name for column in result.columns], *result.rows()]
     else:
