@@ -1,0 +1,1 @@
+"""Excel and LibreOffice: the generated wrappers, the Calculate macro, install and doctor."""

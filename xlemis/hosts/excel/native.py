@@ -1,0 +1,93 @@
+"""The few things that xlwings has no name for, in COM (Windows) and AppleScript (macOS)."""
+
+import sys
+from functools import reduce
+from importlib import import_module
+from typing import Any
+
+from xlwings.utils import hex_to_rgb, rgb_to_int
+
+ON_MAC = sys.platform == "darwin"
+
+# Our name -> the path to the property on each system.
+PROPERTIES = {
+    "indent": ("IndentLevel", "indent_level"),
+    "tab_colour": ("Tab.Color", "sheet_tab.color"),
+    "filtered": ("AutoFilterMode", "autofilter_mode"),
+    "zoom": ("PageSetup.Zoom", "page_setup_object.zoom"),
+    "pages_wide": ("PageSetup.FitToPagesWide", "page_setup_object.fit_to_pages_wide"),
+    "pages_tall": ("PageSetup.FitToPagesTall", "page_setup_object.fit_to_pages_tall"),
+    "orientation": ("PageSetup.Orientation", "page_setup_object.page_orientation"),
+    "title_rows": ("PageSetup.PrintTitleRows", "page_setup_object.print_title_rows"),
+    "page_break": ("EntireRow.PageBreak", "entire_row.page_break"),
+    "frozen": ("ActiveWindow.FreezePanes", "active_window.freeze_panes"),
+    "top_row": ("ActiveWindow.ScrollRow", "active_window.scroll_row"),
+    "split_row": ("ActiveWindow.SplitRow", "active_window.split_row"),
+    "split_column": ("ActiveWindow.SplitColumn", "active_window.split_column"),
+    "line_style": ("Border.LineStyle", "border.line_style"),
+    "title_size": ("ChartTitle.Font.Size", "chart_title.font_object.font_size"),
+    "label_position": ("TickLabelPosition", "tick_label_position"),
+}
+# AppleScript's name -> COM's number.
+CONSTANTS = {
+    "portrait": 1,
+    "landscape": 2,
+    "page_break_manual": -4135,
+    "dash": -4115,
+    "dot": -4118,
+    "line_style_none": -4142,
+    "tick_label_position_low": -4134,
+}
+
+
+def put(api: Any, name: str, value: object) -> None:
+    *owners, last = PROPERTIES[name][ON_MAC].split(".")
+    owner = reduce(getattr, owners, api)
+    if ON_MAC:
+        getattr(owner, last).set(value)
+    else:
+        setattr(owner, last, value)
+
+
+def _keyword(name: str) -> Any:
+    return getattr(import_module("appscript").k, name)
+
+
+def constant(name: str) -> object:
+    return _keyword(name) if ON_MAC else CONSTANTS[name]
+
+
+def colour(hex_text: str) -> object:
+    return hex_to_rgb(hex_text) if ON_MAC else rgb_to_int(hex_to_rgb(hex_text))
+
+
+def add_filter(cells: Any) -> None:
+    if ON_MAC:
+        cells.api.autofilter_range()
+    else:
+        cells.api.AutoFilter(1)
+
+
+def add_series(chart: Any, x: str, y: str) -> None:
+    """`x` and `y` are references with their sheet."""
+    if ON_MAC:
+        cells = {_keyword("series_values"): f"={y}", _keyword("xvalues"): f"={x}"}
+        chart.api[1].make(at=chart.api[1].end, new=_keyword("series"), with_properties=cells)
+    else:
+        series = chart.api[1].SeriesCollection().NewSeries()
+        series.Values, series.XValues = f"={y}", f"={x}"
+
+
+def hide_from_legend(chart: Any, number: int) -> None:
+    if ON_MAC:
+        chart.api[1].legend_object.legend_entries[number].delete()
+    else:
+        chart.api[1].Legend.LegendEntries(number).Delete()
+
+
+def is_protected(sheet: Any) -> bool:
+    return bool(sheet.api.protect_contents.get() if ON_MAC else sheet.api.ProtectContents)
+
+
+def has_fixed_sheets(book: Any) -> bool:
+    return bool(book.api.protect_structure.get() if ON_MAC else book.api.ProtectStructure)

@@ -1,0 +1,49 @@
+' The xlemis worksheet functions. Generated: run "xlemis install" to refresh them.
+' With VBA support, a reference arrives as a range, so one error cell does not spoil the rest.
+Option VBASupport 1
+Option Explicit
+
+Global XlemisBridge As Variant
+
+Function XlemisCall(arguments)
+    Dim answer, cells, grid(), r As Long, c As Long
+    On Error GoTo Failed
+    If IsEmpty(XlemisBridge) Then XlemisBridge = $bridge
+    answer = XlemisBridge.invoke(arguments, Array(), Array())
+    If Not IsArray(answer) Then
+        XlemisCall = answer
+        Exit Function
+    End If
+    ReDim grid(UBound(answer), UBound(answer(0)))
+    For r = 0 To UBound(answer)
+        cells = answer(r)
+        For c = 0 To UBound(cells)
+            grid(r, c) = cells(c)
+        Next c
+    Next r
+    XlemisCall = grid
+    Exit Function
+Failed:
+    XlemisBridge = Empty
+    If arguments(0) = "EMIS_WHY" Then
+        XlemisCall = "LibreOffice could not start its own Python. Run ""xlemis doctor""."
+    Else
+        XlemisCall = XlemisNameError()
+    End If
+End Function
+
+' Calc keeps an error as a NaN whose low bits are its code; 525 is #NAME?.
+Function XlemisNameError()
+    Dim pipe, reader
+    pipe = CreateUnoService("com.sun.star.io.Pipe")
+    pipe.writeBytes(Array(127, -8, 0, 0, 0, 0, 2, 13))
+    reader = CreateUnoService("com.sun.star.io.DataInputStream")
+    reader.setInputStream(pipe)
+    XlemisNameError = reader.readDouble()
+End Function
+
+' The extension runs this when the office starts, which loads the library.
+Sub XlemisLoad
+End Sub
+
+$functions
