@@ -101,6 +101,14 @@ def test_mileages_beyond_the_data_are_flagged_and_the_defaults_are_not(run, vans
     assert "beyond the data" not in run(vans).err
 
 
+def test_a_placeholder_is_pointed_out_and_kept(run, vans):
+    assert "standard deviations from" not in run(vans).err
+    vans.loc[3, "nox"] = 999
+    outcome = run(vans, "--json")
+    assert "from the fuel's curve (row 5)" in outcome.err
+    assert outcome.tables["fit"][0]["tests_used"] == 212
+
+
 def test_the_two_conditions_on_labs(run, example):
     def warnings(tests):
         return run(tests, "--pollutant", "NOx").err

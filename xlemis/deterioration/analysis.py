@@ -18,7 +18,7 @@ from xlemis.deterioration.multipliers import multiplier_tables
 from xlemis.deterioration.options import MILES, Screening, Service, checked_miles, checked_span
 from xlemis.deterioration.screening import refuse_nonpositive, screen
 from xlemis.deterioration.study import Study, load_study
-from xlemis.errors import InputError, counted
+from xlemis.errors import InputError
 from xlemis.report import Report
 from xlemis.tables import TableLike
 from xlemis.vocabulary import CONVENTIONAL_FUELS, FUELS
@@ -124,12 +124,14 @@ def _facts(fits: Sequence[DeteriorationFit], correlated: bool) -> list[tuple[str
     screened = about_pollutants(
         {fit.pollutant: [f"dropped {fit.sample.dropped_in_words}."] for fit in fits}
     )
+    if not all(fit.sample.kept.all() for fit in fits):
+        screened.append('The table "dropped" lists them.')
     return [
         (
-            "Tests",
-            f"{len(study.table):,} of {counted(len(study.vehicles.names), 'vehicle')} on {fuels}",
+            "Data",
+            f"{len(study.table):,} tests of {len(study.vehicles.names):,} vehicles on {fuels}",
         ),
-        ("Screening", " ".join([*screened, "The dropped table lists every such test."])),
+        ("Screening", " ".join(screened)),
         (
             "Model",
             "Log emissions on log mileage for each fuel, by REML, with "

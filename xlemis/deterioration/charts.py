@@ -9,9 +9,10 @@ from xlemis.deterioration.model import Band, DeteriorationFit, Spread
 from xlemis.report import Chart, Series
 from xlemis.stats.mixed_likelihood import Floats
 
+Mark = Literal["line", "dashed", "dotted"]
+
 _CURVE_POINTS = 25
 _MOST_TESTS_DRAWN = 400  # of each fuel
-_MILES_TITLE, _MILES_FORMAT = "Odometer (mi)", "#,##0"
 _GREY = 7
 
 
@@ -39,42 +40,47 @@ def _tested_miles(fit: DeteriorationFit, *fuels: str) -> Floats:
     return np.asarray(np.geomspace(*fit.tested_range(*fuels), _CURVE_POINTS), dtype=float)
 
 
-def _limits(
-    name: str, miles: Floats, band: Band, colour: int, mark: Literal["dashed", "dotted"]
-) -> list[Series]:
+def _lines(name: str, miles: Floats, band: Band, colour: int, mark: Mark) -> list[Series]:
+    """A band's estimate as a solid line, or else its two limits, which the title explains."""
+    if mark == "line":
+        return [Series(name, miles.tolist(), band.estimate.tolist(), mark, colour)]
     return [
-        Series(name, miles.tolist(), band.lower.tolist(), mark, colour),
-        Series(f"{name}, upper", miles.tolist(), band.upper.tolist(), mark, colour, False),
+        Series(f"{name}, {side}", miles.tolist(), limit.tolist(), mark, colour, in_legend=False)
+        for side, limit in (("lower", band.lower), ("upper", band.upper))
     ]
 
 
-def _curves(fit: DeteriorationFit, bands: dict[Spread, str], centre: bool = True) -> list[Series]:
+def _curves(fit: DeteriorationFit, *parts: tuple[Spread, Mark]) -> list[Series]:
     series = []
     for colour, fuel in enumerate(fit.fuels):
         miles = _tested_miles(fit, fuel)
-        if centre:
-            curve = fit.profile(fuel, miles).estimate
-            series.append(Series(fuel, miles.tolist(), curve.tolist(), "line", colour))
-        for spread, label in bands.items():
-            mark: Literal["dashed", "dotted"] = "dotted" if spread == "regression" else "dashed"
-            series += _limits(
-                f"{fuel} {label}", miles, fit.profile(fuel, miles, spread), colour, mark
-            )
+        for spread, mark in parts:
+            name = fuel if mark == "line" else f"{fuel} {spread} band"
+            series += _lines(name, miles, fit.profile(fuel, miles, spread), colour, mark)
     return series
 
 
 def _against_miles(title: str, y_title: str, series: Sequence[Series]) -> Chart:
-    return Chart("scatter", title, _MILES_TITLE, y_title, series, x_format=_MILES_FORMAT)
+    values = np.concatenate([each.y for each in series])
+    low, high, y_range = values.min(), values.max(), None
+    if high > low > high / 2:  # An axis from zero would hide bands as narrow as CO2's.
+        step = round_step(high - low, 5)
+        y_range = (float(np.floor(low / step) * step), float(np.ceil(high / step) * step))
+    return Chart(
+        "scatter", title, "Odometer (mi)", y_title, series, y_range=y_range, x_format="#,##0"
+    )
 
 
 def _fleet(fit: DeteriorationFit) -> Chart:
-    series = _curves(fit, {"fleet": "95% band"})
-    return _against_miles(f"{fit.pollutant}: fleet curves", "g/mi", series)
+    series = _curves(fit, ("fleet", "line"), ("fleet", "dashed"))
+    return _against_miles(f"{fit.pollutant}: fleet curves with 95% bands", "g/mi", series)
 
 
 def _beside_regression(fit: DeteriorationFit) -> Chart:
-    series = _curves(fit, {"fleet": "band", "regression": "by regression"}, centre=False)
-    return _against_miles(f"{fit.pollutant}: beside a plain regression", "g/mi", series)
+    series = _curves(fit, ("fleet", "line"), ("fleet", "dashed"), ("regression", "dotted"))
+    return _against_miles(
+        f"{fit.pollutant}: band (dashed), plain regression (dotted)", "g/mi", series
+    )
 
 
 def _single_vehicle(fit: DeteriorationFit) -> Chart:
@@ -87,8 +93,10 @@ def _single_vehicle(fit: DeteriorationFit) -> Chart:
         miles, results = sample.odometer_mi[rows], np.exp(sample.log_g_per_mi[rows])
         name = f"{fuel} tests" + (f" (1 in {stride:,})" if stride > 1 else "")
         points.append(Series(name, miles.tolist(), results.tolist(), "points", colour))
-    series = [*points, *_curves(fit, {"vehicle": "one vehicle"}, centre=False)]
-    return _against_miles(f"{fit.pollutant}: band for a single vehicle", "g/mi", series)
+    series = [*points, *_curves(fit, ("vehicle", "dashed"), ("test", "dotted"))]
+    return _against_miles(
+        f"{fit.pollutant}: one vehicle (dashed), one test (dotted)", "g/mi", series
+    )
 
 
 def _ratios(fit: DeteriorationFit, baseline: str) -> Chart:
@@ -97,9 +105,13 @@ def _ratios(fit: DeteriorationFit, baseline: str) -> Chart:
         if fuel != baseline:
             miles = _tested_miles(fit, fuel, baseline)
             ratio = fit.ratio(fuel, baseline, miles)
-            series.append(Series(fuel, miles.tolist(), ratio.estimate.tolist(), "line", colour))
-            series += _limits(f"{fuel} 95% band", miles, ratio, colour, "dashed")
-    return _against_miles(f"{fit.pollutant}: ratio to {baseline}", "Ratio", series)
+            series += _lines(fuel, miles, ratio, colour, "line")
+            series += _lines(f"{fuel} band", miles, ratio, colour, "dashed")
+    others = [fuel for fuel in fit.fuels if fuel != baseline]
+    subject = others[0] if len(others) == 1 else "each fuel"
+    return _against_miles(
+        f"{fit.pollutant}: {subject} over {baseline}, with 95% band", "Ratio", series
+    )
 
 
 def _mileages(fits: Sequence[DeteriorationFit]) -> Chart:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import special
 
 from xlemis.deterioration.model import SIGNIFICANCE, DeteriorationFit
 from xlemis.deterioration.screening import Sample
@@ -11,6 +12,7 @@ from xlemis.deterioration.study import Study
 from xlemis.errors import counted, some_of
 
 _FEW_VEHICLES = 5
+_FALSE_OUTLIER_CHANCE = 0.01  # in a whole study, whatever its size
 
 
 def finding(fit: DeteriorationFit, baseline: str) -> str:
@@ -65,7 +67,7 @@ def _changing_gap(fit: DeteriorationFit, fuel: str, baseline: str) -> str:
 def cautions(fit: DeteriorationFit) -> list[str]:
     """Warnings about one pollutant's data and fit."""
     sample = fit.sample
-    notes = [*sample.notes, *lab_conditions(sample), *_zero_variances(fit)]
+    notes = [*sample.notes, *_outliers(fit), *lab_conditions(sample), *_zero_variances(fit)]
     counts = zip(fit.fuels, sample.vehicles_by_fuel, strict=True)
     if few := [fuel for fuel, count in counts if count < _FEW_VEHICLES]:
         notes.append(
@@ -105,6 +107,18 @@ def about_pollutants(notes: Mapping[str, Sequence[str]]) -> list[str]:
         for text in texts:
             holders.setdefault(text, []).append(pollutant)
     return [f"{', '.join(names)}: {text}" for text, names in holders.items()]
+
+
+def _outliers(fit: DeteriorationFit) -> list[str]:
+    deviations = np.abs(fit.deviations)
+    limit = -special.ndtri(_FALSE_OUTLIER_CHANCE / 2 / len(deviations))
+    rows = np.sort(fit.sample.row_numbers[deviations > limit])
+    warning = (
+        f"Found {counted(len(rows), 'result')} over {limit:.1f} standard deviations from the "
+        f"fuel's curve (row {some_of(rows, 20)}), and kept every one. Check for a slip or a "
+        "placeholder, since one such result can change the findings."
+    )
+    return [warning] if len(rows) else []
 
 
 def _zero_variances(fit: DeteriorationFit) -> list[str]:

@@ -158,6 +158,13 @@ class DeteriorationFit:
         grams = avoided_grams(self.mixed, *masses)
         return Interval(*(value / GRAMS_PER_KG for value in grams))
 
+    @property
+    def deviations(self) -> Floats:
+        """How far each fitted result is from its fuel's curve, in standard deviations."""
+        residuals = self.sample.log_g_per_mi - _design(self.sample, False) @ self.mixed.coefficients
+        between = quadratic_forms(_terms(self.sample.odometer_mi), self.mixed.group_covariance)
+        return residuals / np.sqrt(between + self.mixed.error_variance)
+
     def tested_range(self, *fuels: str) -> tuple[float, float]:
         """The mileages that the fitted tests of every one of `fuels` span."""
         ranges = self._ranges[[self.sample.study.fuel_number(fuel) for fuel in fuels]]
@@ -168,7 +175,9 @@ class DeteriorationFit:
         return np.asarray((np.asarray(miles) < first) | (np.asarray(miles) > last))
 
     def _log_mass(self, fuel: str, from_miles: float, to_miles: float) -> Linearized:
-        return log_mass(self.mixed, self._indicator(fuel), *checked_span([from_miles, to_miles]))
+        mass = log_mass(self.mixed, self._indicator(fuel), *checked_span([from_miles, to_miles]))
+        _check_size(mass.value)
+        return mass
 
     def _indicator(self, fuel: str) -> Floats:
         return np.asarray(np.eye(len(self.fuels))[self.sample.study.fuel_number(fuel)])
@@ -260,9 +269,16 @@ def _terms(miles: ArrayLike) -> Floats:
     return np.column_stack([np.ones(len(values)), np.log(values)])
 
 
-def _exp(logs: Floats) -> Floats:
+def _check_size(logs: Floats | float) -> None:
     if np.any(logs > _LARGEST_LOG):
-        raise ModelError("The tests say nothing about a mileage so far from their own.")
+        raise ModelError(
+            "A figure is too large to mean anything. Check the results' unit, and keep nearer to "
+            "the tested mileages."
+        )
+
+
+def _exp(logs: Floats) -> Floats:
+    _check_size(logs)
     return np.exp(logs)
 
 

@@ -63,7 +63,7 @@ LIFETIME_FIELDS = (
         unit="mi",
         minimum=0,
         maximum=MOST_MILES,
-        help="Where the lifetime mass begins.",
+        help="The mileage at which the lifetime mass begins.",
     ),
     Field(
         "to_miles",
@@ -71,7 +71,7 @@ LIFETIME_FIELDS = (
         unit="mi",
         above=0,
         maximum=MOST_MILES,
-        help="Where the lifetime mass ends.",
+        help="The mileage at which the lifetime mass ends.",
     ),
 )
 SERVICE_FIELDS = (

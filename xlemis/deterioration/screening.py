@@ -22,6 +22,7 @@ class Sample:
 
     study: Study
     pollutant: str
+    row_numbers: NDArray[np.int64]  # of averaged replicates, the first
     vehicles: Codes
     fuels: Codes
     odometer_mi: Floats
@@ -84,7 +85,15 @@ def screen(study: Study, pollutant: str, screening: Screening) -> Sample:
     vehicles, fuels, miles, results = (column[kept] for column in columns)
     rows, logs = _replicates(vehicles, miles, np.log(results), screening, notes)
     sample = Sample(
-        study, pollutant, vehicles[rows], fuels[rows], miles[rows], logs, reasons, notes
+        study,
+        pollutant,
+        study.table.row_numbers[kept][rows],
+        vehicles[rows],
+        fuels[rows],
+        miles[rows],
+        logs,
+        reasons,
+        notes,
     )
     _check_enough(sample)
     return sample

@@ -147,6 +147,6 @@ def _check_export(export: Path, output: Output) -> None:
 def _book(settings: dict[str, Any], table: InputTable, report: Report) -> Book:
     from xlemis.sheets.template import Inputs
     from xlemis.sheets.templates.deterioration import TEMPLATE, TESTS_SHEET
-    from xlemis.sheets.workbook import template_book
+    from xlemis.sheets.workbook import calculated_book
 
-    return template_book(TEMPLATE, Inputs(settings, {TESTS_SHEET: table}), report)
+    return calculated_book(TEMPLATE, Inputs(settings, {TESTS_SHEET: table}), report)

@@ -44,7 +44,7 @@ _SETTINGS = (
         "text",
         "mi",
         help="Where to tabulate the curves, as in 10000; 40000. If blank, round figures within the "
-        "tested mileages. A blank lifetime also keeps to those.",
+        "tested mileages. Leave both lifetime settings blank to keep to those too.",
     ),
     *LIFETIME_FIELDS,
     *SCREENING_FIELDS,
