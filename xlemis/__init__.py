@@ -1,5 +1,60 @@
-"""Vehicle-emissions credits, inventories, fuel effects and deterioration."""
+"""Vehicle-emissions credits, inventories, fuel effects and deterioration.
 
+Each name below is loaded when first used, so that importing one model does not load the rest.
+The models' own packages hold more.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from xlemis.errors import FileError, InputError, MissingFigureError, ModelError, XlemisError
 from xlemis.version import __version__
 
-__all__ = ["__version__"]
+if TYPE_CHECKING:
+    from xlemis.credits import FLEET, fleet_credits, make_scenario
+    from xlemis.readers import read_table
+    from xlemis.report import Report
+    from xlemis.sheets.api import run_workbook, write_credit_workbook
+    from xlemis.sheets.batch import batch_credits
+    from xlemis.sheets.export import save_report
+    from xlemis.tables import ReadOptions
+
+_HOMES = {
+    "credits": ("FLEET", "fleet_credits", "make_scenario"),
+    "readers": ("read_table",),
+    "report": ("Report",),
+    "sheets.api": ("run_workbook", "write_credit_workbook"),
+    "sheets.batch": ("batch_credits",),
+    "sheets.export": ("save_report",),
+    "tables": ("ReadOptions",),
+}
+
+__all__ = [
+    "FLEET",
+    "FileError",
+    "InputError",
+    "MissingFigureError",
+    "ModelError",
+    "ReadOptions",
+    "Report",
+    "XlemisError",
+    "__version__",
+    "batch_credits",
+    "fleet_credits",
+    "make_scenario",
+    "read_table",
+    "run_workbook",
+    "save_report",
+    "write_credit_workbook",
+]
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

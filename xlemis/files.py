@@ -43,6 +43,13 @@ def write_whole(path: Path, content: bytes) -> None:
         os.fsync(stream.fileno())
 
 
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise FileError(f"Cannot make the folder {folder}: {error.strerror}.") from error
+
+
 def _refuse_if_open(path: Path) -> None:
     # Only Windows refuses to replace an open file; elsewhere the next Save would undo our write.
     for lock in (f"~${path.name}", f".~lock.{path.name}#"):

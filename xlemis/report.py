@@ -18,6 +18,7 @@ from xlemis.errors import InputError
 from xlemis.vocabulary import did_you_mean, label_key
 
 Value = str | float | int | bool | None
+Placement = Literal["summary", "detail", "audit", "data"]
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,7 @@ class Table:
     title: str
     columns: Sequence[Column]
     frame: pd.DataFrame
-    placement: Literal["summary", "detail", "audit", "data"] = "detail"
+    placement: Placement = "detail"
     note: str = ""
 
     def __post_init__(self) -> None:
@@ -86,7 +87,7 @@ def frame_of(**columns: NDArray[Any]) -> pd.DataFrame:
     )
 
 
-def plain_values(values: pd.Series[Any] | Sequence[Any]) -> list[Value]:
+def plain_values(values: pd.Series[Any] | NDArray[Any] | Sequence[Any]) -> list[Value]:
     """Python values for a cell or JSON; NaN, NA and infinity become None."""
     listed = values.tolist() if hasattr(values, "tolist") else values
     return [_plain(value) for value in listed]

@@ -72,7 +72,8 @@ def outcome(scenario: Scenario, lines: Lines, year: int, pollutant: str) -> Outc
     rule_at = rule_of_kind[kind_at]
 
     def spread(name: str, dtype: type = float) -> NDArray[Any]:
-        return np.array([getattr(rule, name) for rule in rules], dtype=dtype)[rule_at]
+        by_rule: NDArray[Any] = np.array([getattr(rule, name) for rule in rules], dtype=dtype)
+        return by_rule[rule_at]
 
     credit, baseline, work = (
         spread("credit_g_per_mi"),

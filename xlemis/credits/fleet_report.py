@@ -112,26 +112,22 @@ def credit_report(fleet: TableLike, scenario: Scenario, name: str | None = None)
     )
 
 
-def _facts(scenario: Scenario, lines: Lines) -> list[tuple[str, str]]:
-    years = (
-        f"{scenario.year} to {scenario.through}" if len(scenario.years) > 1 else str(scenario.year)
-    )
-    length = f" of {scenario.season_days} days" if scenario.season_days else ""
-    facts = [
-        (
-            "Area and period",
-            f"{scenario.area}; {scenario.season} season{length}; {years}".replace(
-                "annual season;", "annual;"
-            ),
-        ),
-        ("Fleet", f"{counted(lines.counts.sum(), 'vehicle')} on {counted(len(lines), 'line')}"),
+def scenario_facts(scenario: Scenario) -> list[tuple[str, str]]:
+    years = f"{scenario.year} to {scenario.through}" if len(scenario.years) > 1 else scenario.year
+    season = "annual rates" if scenario.is_annual else f"{scenario.season} season"
+    length = f", {scenario.season_days} days" if scenario.season_days else ""
+    weight = f"each vehicle is weighted by its days a week over {scenario.day_divisor}"
+    return [
+        ("Area and period", f"{scenario.area}; {season}{length}; {years}"),
         ("Method", _METHODS[scenario.method]),
         ("Factors", scenario.factors_name),
-        (
-            "Day basis",
-            f"{scenario.day_basis}: each vehicle is weighted by its days a week over {scenario.day_divisor}",
-        ),
+        ("Day basis", f"{scenario.day_basis}: {weight}"),
     ]
+
+
+def _facts(scenario: Scenario, lines: Lines) -> list[tuple[str, str]]:
+    size = f"{counted(lines.counts.sum(), 'vehicle')} on {counted(len(lines), 'line')}"
+    facts = [("Fleet", size), *scenario_facts(scenario)]
     if (lines.eligible & lines.replaces_older).any():
         facts.append(
             (

@@ -38,11 +38,8 @@ def _life_years(lines: Lines) -> range:
 
 
 def _alive(lines: Lines, year: int) -> Mask:
-    return (
-        lines.eligible
-        & (year >= lines.first_year)
-        & (year < lines.first_year + lines.fleet["life_years"])
-    )
+    end: Floats = lines.first_year + lines.fleet["life_years"]
+    return lines.eligible & (year >= lines.first_year) & (year < end)
 
 
 def _over_life(lines: Lines, by_year: dict[int, Floats]) -> Floats:

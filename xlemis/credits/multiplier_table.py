@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from xlemis.credits.constants import model_year_group
 from xlemis.credits.rates import bracket
-from xlemis.credits.rows import Row
+from xlemis.credits.rows import Row, sentences
 
 
 class Multiplier(NamedTuple):
@@ -88,7 +88,7 @@ class MultiplierTable:
         ):
             if row := at_age(fitting, age):
                 bounds = None if row["lower"] is None else (row["lower"], row["upper"])
-                notes = (row["note"], _untested(row, model_year))
+                notes = (*sentences(row["note"]), _untested(row, model_year))
                 return Multiplier(
                     row["multiplier"], bounds, row["source"], tuple(filter(None, notes))
                 )

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from xlemis.credits.constants import WARMING_POTENTIALS, conventional_fuel
-from xlemis.credits.rows import Row, sourced_rows
+from xlemis.credits.rows import Row, sentences, sourced_rows
 from xlemis.errors import InputError, Problem
 from xlemis.tables import InputTable
 from xlemis.vocabulary import label_key
@@ -68,7 +68,7 @@ def _blend(parts: Sequence[tuple[Row, float]], how: str) -> Rate:
         sum(row["g_per_mi"] * weight for row, weight in parts),
         how,
         tuple(dict.fromkeys(row["source"] for row, _ in parts)),
-        tuple(dict.fromkeys(row["note"] for row, _ in parts if row["note"])),
+        tuple(dict.fromkeys(note for row, _ in parts for note in sentences(row["note"]))),
     )
 
 

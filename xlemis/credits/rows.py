@@ -1,5 +1,6 @@
 """Factor and multiplier tables as plain rows, each with a source that can be trusted."""
 
+import re
 from collections.abc import Sequence
 from functools import cache
 from typing import Any
@@ -22,6 +23,13 @@ def plain_rows(table: InputTable) -> list[Row]:
         columns[name] = [None if value is None else int(value) for value in columns[name]]
     columns["at"] = list(range(len(table)))
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def sentences(note: str | None) -> list[str]:
+    """A row's note, split so that a caution which many rows share is given once."""
+    return [
+        part.rstrip(".") for part in re.split(r"(?<=[a-z)]{2}\.) (?=[A-Z])", note or "") if part
+    ]
 
 
 def _signature(row: Row, names: Sequence[str]) -> tuple[object, ...]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -80,13 +81,10 @@ def is_one_of(labels: NDArray[np.object_], wanted: Sequence[str]) -> NDArray[np.
     return pd.Series(labels, dtype=object).isin(wanted).to_numpy()
 
 
-def may_earn(fleet: InputTable) -> NDArray[np.bool_]:
-    """The lines that are alternative-fuel road vehicles in service."""
-    return np.asarray(
-        ~is_one_of(fleet["fuel"], (*CONVENTIONAL_FUELS, "other"))
-        & ~is_one_of(fleet["vehicle_type"], ("other",))
-        & (fleet["in_service"] != 0)
-    )
+def is_alternative(fleet: InputTable) -> NDArray[np.bool_]:
+    """The lines that are road vehicles on an alternative fuel."""
+    usual = is_one_of(fleet["fuel"], (*CONVENTIONAL_FUELS, "other"))
+    return ~usual & ~is_one_of(fleet["vehicle_type"], ("other",))
 
 
 def _needed(
@@ -105,7 +103,7 @@ def _needed(
 
 def _fleet_rules(fleet: InputTable) -> Iterator[Problem]:
     # Lines that cannot earn need no mileage, so a whole fleet list goes in as it is.
-    earning = may_earn(fleet)
+    earning = is_alternative(fleet) & (fleet["in_service"] != 0)
     yield from _needed(fleet, earning & fleet.blank("model_year"), "model_year")
     by_day = earning & fleet.blank("miles_per_year")
     yearly_only = "miles_per_year" in fleet.matches and "miles_per_day" not in fleet.matches
@@ -437,6 +435,6 @@ MULTIPLIERS = Schema(
 COMPRESSOR = Schema(
     "compressor",
     (VEHICLE_TYPE, COMPRESSOR_RATE, _SOURCE),
-    lambda table: _repeats(table, ["vehicle_type"], COMPRESSOR_RATE.name),
+    partial(_repeats, key=["vehicle_type"], value=COMPRESSOR_RATE.name),
     may_be_empty=True,
 )

@@ -15,9 +15,7 @@ def _text(name: str) -> str:
 def load(name: str) -> pd.DataFrame:
     """A fresh copy of the shipped table `name`."""
     rows = "\n".join(line for line in _text(name).splitlines() if not line.startswith("#"))
-    return pd.read_csv(
-        io.StringIO(rows), keep_default_na=False, na_values=[""], float_precision="round_trip"
-    )
+    return pd.read_csv(io.StringIO(rows), keep_default_na=False, na_values=[""])
 
 
 def citation(name: str) -> str:

@@ -4,6 +4,7 @@ import io
 import zipfile
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 
@@ -31,7 +32,7 @@ class Grids(Mapping[str, Grid]):
     def __getitem__(self, name: str) -> Grid:
         loader = self._loaders[name]
         with _damage_reported(self._path):
-            return loader()
+            return replace(loader(), path=self._path)
 
     def __contains__(self, name: object) -> bool:
         return name in self._loaders

@@ -17,7 +17,7 @@ from xlemis.sheets.layout import (
     Styled,
     quoted,
 )
-from xlemis.sheets.parts import LINE_HEIGHT_PT, put_heading, put_paragraph, put_table
+from xlemis.sheets.parts import LINE_HEIGHT_PT, fit_heights, put_heading, put_paragraph, put_table
 from xlemis.sheets.results import REPORT_SHEET
 from xlemis.sheets.template import (
     ABOUT_SHEET,
@@ -78,6 +78,7 @@ def settings_sheet(specs: Sequence[Field], settings: Settings) -> Sheet:
             [styles.PROSE, value_style, note._replace(indent=1), note, note],
         )
     )
+    fit_heights(sheet, sheet.blocks[-1])
     return sheet
 
 

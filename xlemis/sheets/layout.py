@@ -91,7 +91,7 @@ def quoted(sheet: str) -> str:
 
 def reference(sheet: str, row: int, column: int) -> str:
     """The absolute reference to one cell."""
-    return Area(row, column, row, column).on(sheet)
+    return f"{quoted(sheet)}!${column_letter(column)}${row + 1}"
 
 
 @dataclass
@@ -132,6 +132,7 @@ class Sheet:
     header_row: int | None = None  # repeated on each printed page
     filter_area: Area | None = None
     print_area: Area | None = None
+    page_breaks: list[int] = field(default_factory=list)  # rows that start a page
     landscape: bool = True
     one_page: bool = False
 

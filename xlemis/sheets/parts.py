@@ -14,6 +14,8 @@ STATUS_ROW = 2
 LINE_HEIGHT_PT = 13.5
 _MOST_ROWS_STYLED_BY_CELL = 400
 _WIDEST_COLUMN = 64
+_YES_NO = {True: "yes", False: "no"}
+_TALLEST_ROW_PT = 409
 
 
 def put_heading(sheet: Sheet, title: str, subtitle: str, status: Formula | None = None) -> int:
@@ -42,10 +44,6 @@ def _content(cell: Cell) -> Value:
     return content.value if isinstance(content, Formula) else content
 
 
-def _is_number(value: Value) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool)
-
-
 def _by_size(column: Column, cell: Cell, style: Style) -> Cell:
     value = _content(cell)
     if isinstance(cell, Styled) or not isinstance(value, int | float):
@@ -69,9 +67,17 @@ def put_table(
     headers, body_styles, header_lines = [], [], 1
     after_number = False
     for at, column in enumerate(columns):
-        values = [_content(cell) for cell in by_column[at]]
-        numbers = [value for value in values if _is_number(value)]
+        values = {_content(cell) if isinstance(cell, tuple) else cell for cell in by_column[at]}
+        numbers = [
+            value
+            for value in values
+            if isinstance(value, int | float) and not isinstance(value, bool)
+        ]
         longest = max((len(value) for value in values if isinstance(value, str)), default=0)
+        if any(isinstance(cell, bool) for cell in by_column[at]):
+            by_column[at] = [
+                _YES_NO[cell] if isinstance(cell, bool) else cell for cell in by_column[at]
+            ]
         numeric = bool(numbers or column.unit or column.decimals is not None)
         if numeric:
             decimals = display_decimals(column, numbers)
@@ -104,7 +110,19 @@ def put_table(
         sheet.blocks.append(
             Block(row + 1, first_column, list(zip(*by_column, strict=True)), body_styles)
         )
+        if len(rows) <= _MOST_ROWS_STYLED_BY_CELL and any(style.wrap for style in body_styles):
+            fit_heights(sheet, sheet.blocks[-1])
     return row + 1 + len(rows)
+
+
+def fit_heights(sheet: Sheet, block: Block) -> None:
+    """Give wrapped text room; a spreadsheet's own fit is tight and clips the last line."""
+    for row, column, content, style in block.cells():
+        if style.wrap and isinstance(content, str):
+            lines = len(textwrap.wrap(content, math.floor(sheet.widths[column] * 1.12)))
+            if lines > 1:
+                needed = min(_TALLEST_ROW_PT, LINE_HEIGHT_PT * lines + 3)
+                sheet.heights[row] = max(sheet.heights.get(row, 0), needed)
 
 
 @dataclass(frozen=True)
@@ -153,18 +171,25 @@ def put_live_table(
     """Write live columns. `elsewhere` gives a row's further {placeholders}."""
     names = [live.column.name for live in columns]
     letters = [f"${column_letter(first_column + at)}" for at in range(len(names))]
-    rows = []
-    for position in range(row_count):
-        number = str(row + position + 2)
-        cells = {name: letter + number for name, letter in zip(names, letters, strict=True)}
-        places = elsewhere(position) | cells
-        rows.append([_live_cell(live, position, places) for live in columns])
+    places = [
+        elsewhere(position)
+        | {
+            name: f"{letter}{row + position + 2}"
+            for name, letter in zip(names, letters, strict=True)
+        }
+        for position in range(row_count)
+    ]
+    rows = list(zip(*(_live_cells(live, places) for live in columns), strict=True))
     put_table(sheet, row, [live.column for live in columns], rows, first_column=first_column)
     return LiveTable(sheet.name, row, row_count, names, first_column)
 
 
-def _live_cell(live: LiveColumn, position: int, places: dict[str, object]) -> Cell:
-    value = live.values[position] if position < len(live.values) else None
+def _live_cells(live: LiveColumn, places: Sequence[dict[str, object]]) -> Sequence[Cell]:
+    values = [*live.values[: len(places)], *[None] * (len(places) - len(live.values))]
     if live.formula is None:
-        return value
-    return Formula(live.formula.format_map(places), "" if value is None else value)
+        return values
+    filled = map(live.formula.format_map, places)
+    return [
+        Formula(text, "" if value is None else value)
+        for text, value in zip(filled, values, strict=True)
+    ]

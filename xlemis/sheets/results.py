@@ -49,6 +49,7 @@ def result_sheets(report: Report, stamp: str, status: Formula | None = None) -> 
         _put_charts(
             more, put_heading(more, more.name, stamp, status), charts[_MOST_SUMMARY_CHARTS:]
         )
+        more.page_breaks = sorted({placed.row for placed in more.charts})[3::3]
         sheets.append(more)
     sheets += [_table_sheet(table, stamp, status) for table in shown if not _fits_summary(table)]
     return [*sheets, _notes(report, stamp, status), *([data] if charts else [])]

@@ -1,7 +1,6 @@
 """A Book as an .xlsx file, through XlsxWriter."""
 
 import io
-import math
 import warnings
 from collections.abc import Callable
 from functools import cache
@@ -9,25 +8,16 @@ from pathlib import Path
 from typing import Any
 
 import xlsxwriter
-from xlsxwriter.worksheet import Worksheet
 
-from xlemis import limits
-from xlemis.errors import InputError
 from xlemis.files import write_whole
 from xlemis.sheets import styles
-from xlemis.sheets.layout import Area, Block, Book, Formula, Sheet, Style, reference
+from xlemis.sheets.layout import Area, Book, Sheet, Style
 from xlemis.sheets.xlsx_charts import add_chart
+from xlemis.sheets.xlsx_worksheet import BlockWorksheet
 from xlemis.tables import Field
 from xlemis.tables.cells import column_letter
 
 _LETTER_PAPER = 1
-_FORMULA_STARTS = ("=", "+", "-", "@", "'")
-
-
-class _Worksheet(Worksheet):  # type: ignore[misc]
-    def _prepare_formula(self, formula: str, expand_future_functions: bool = False) -> str:
-        # Ours carry their prefixes already; the stock search for them is most of a write's time.
-        return formula.removeprefix("=")
 
 
 def write_book(book: Book, path: Path | str) -> None:
@@ -45,7 +35,9 @@ def book_bytes(book: Book, finish: Callable[[Any], None] | None = None) -> bytes
         workbook.set_properties({"title": book.title, "comments": "Written by xlemis"})
         formats = cache(lambda style, quote=False: workbook.add_format(_format(style, quote)))
         for sheet in book.sheets:
-            _write_sheet(workbook, workbook.add_worksheet(sheet.name, _Worksheet), sheet, formats)
+            _write_sheet(
+                workbook, workbook.add_worksheet(sheet.name, BlockWorksheet), sheet, formats
+            )
         for name, target in book.names.items():
             workbook.define_name(name, f"={target}")
         if finish is not None:
@@ -90,7 +82,7 @@ def _write_sheet(workbook: Any, worksheet: Any, sheet: Sheet, formats: Callable[
         options = {"name": table.name, "columns": columns, "style": None, "autofilter": False}
         worksheet.add_table(*table.area, options)
     for block in sheet.blocks:
-        _write_block(worksheet, block, formats)
+        worksheet.write_block(block, formats)
     for area, spec in sheet.validations:
         worksheet.data_validation(*area, _validation(spec))
     for area in sheet.statuses:
@@ -98,40 +90,6 @@ def _write_sheet(workbook: Any, worksheet: Any, sheet: Sheet, formats: Callable[
     for placed in sheet.charts:
         add_chart(workbook, worksheet, placed)
     _set_view(worksheet, sheet)
-
-
-def _write_block(worksheet: Any, block: Block, formats: Callable[..., Any]) -> None:
-    if block.row + len(block.rows) > limits.SHEET_ROWS:
-        raise InputError(
-            f"The sheet {worksheet.name} would pass Excel's last row. Write CSV instead."
-        )
-    for row, column, content, style in block.cells():
-        if isinstance(content, Formula):
-            stored = "" if content.value is None else content.value
-            if content.spill is None:
-                worksheet.write_formula(row, column, content.text, formats(style), stored)
-            else:
-                last = (row + content.spill[0] - 1, column + content.spill[1] - 1)
-                worksheet.write_array_formula(
-                    row, column, *last, content.text, formats(style), stored
-                )
-        elif isinstance(content, str) and content:
-            if len(content) > limits.CELL_CHARACTERS:
-                raise InputError(
-                    f"{reference(worksheet.name, row, column)} would hold more than a cell's "
-                    f"{limits.CELL_CHARACTERS:,} characters. Shorten the text or write CSV."
-                )
-            if content.startswith("<r>"):  # XlsxWriter would pass it on as raw XML.
-                content = f"\u200b{content}"
-            worksheet.write_string(
-                row, column, content, formats(style, content.startswith(_FORMULA_STARTS))
-            )
-        elif isinstance(content, bool):
-            worksheet.write_boolean(row, column, content, formats(style))
-        elif isinstance(content, int | float) and math.isfinite(content):
-            worksheet.write_number(row, column, content, formats(style))
-        else:
-            worksheet.write_blank(row, column, None, formats(style))
 
 
 def _validation(spec: Field) -> dict[str, object]:
@@ -182,5 +140,7 @@ def _set_view(worksheet: Any, sheet: Sheet) -> None:
         worksheet.repeat_rows(sheet.header_row)
     if sheet.filter_area:
         worksheet.autofilter(*sheet.filter_area)
+    if sheet.page_breaks:
+        worksheet.set_h_pagebreaks(sheet.page_breaks)
     if sheet.print_area:
         worksheet.print_area(*sheet.print_area)

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,7 @@ class Grid:
     sheet: str | None = None
     row_numbers: Sequence[int] | None = None  # from 1; None where no row is left out
     delimiter: str | None = None  # of a text file
+    path: Path | None = None  # so that nothing is written over it
 
     def row_number(self, position: int) -> int:
         return position + 1 if self.row_numbers is None else self.row_numbers[position]
@@ -55,6 +58,7 @@ class Grid:
         return f"sheet {self.sheet} of {self.name}" if self.sheet else self.name
 
 
+@cache
 def column_letter(column: int) -> str:
     """The letters of a column counted from 0.
 

@@ -82,6 +82,12 @@ _CONVERTIBLE: dict[str, Mapping[str, float | Conversion]] = {
     },
     "g/gal": {"g per l": units.LITRES_PER_GALLON},
     "gal/day": {"gal": 1, "l per day": 1 / units.LITRES_PER_GALLON},
+    "tons/day": {
+        **dict.fromkeys(("short ton per day", "us ton per day", "tpd"), 1),
+        **dict.fromkeys(("tonne per day", "metric ton per day"), 1e6 / units.GRAMS_PER_SHORT_TON),
+        "lb per day": 1 / units.POUNDS_PER_SHORT_TON,
+        "kg per day": units.GRAMS_PER_KG / units.GRAMS_PER_SHORT_TON,
+    },
     "mpg": {"mi per gal": 1, "km per l": units.LITRES_PER_GALLON * _PER_KM},
     "psi": {"kpa": 1 / units.KPA_PER_PSI, "bar": 100 / units.KPA_PER_PSI},
     "°F": {"c": Conversion(1.8, 32.0)},

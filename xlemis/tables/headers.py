@@ -95,6 +95,18 @@ def _candidates(
     return found
 
 
+def named_column(headers: Sequence[str], wanted: str, option: str) -> int:
+    """The position of the one column that the user's `option` names."""
+    positions = _named(headers, wanted)
+    if len(positions) == 1:
+        return positions[0]
+    fault = "two columns are" if positions else "no column is"
+    raise InputError(
+        f'{option}: {fault} headed "{wanted}".{"" if positions else did_you_mean(wanted, headers)} '
+        f"The headers are {some_of(filter(None, headers), 40)}."
+    )
+
+
 def header_texts(row: Sequence[object]) -> list[str]:
     return [str(cell).strip() if is_filled(cell) else "" for cell in row]
 

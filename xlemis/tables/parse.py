@@ -73,7 +73,7 @@ def parse_grid(grid: Grid, schema: Schema, options: ReadOptions = ReadOptions())
     else:
         spilled = []
     cells = np.fromiter(chain.from_iterable(body), object, len(body) * width).reshape(-1, width)
-    origin = Grid((), grid.name, grid.sheet, delimiter=grid.delimiter)
+    origin = replace(grid, rows=(), row_numbers=None)
     table = _parse(
         headers[:width],
         lambda position: cells[:, position],

@@ -78,9 +78,7 @@ def inputs_of(
         {
             FLEET_SHEET.name: on_sheet(fleet),
             FACTORS_SHEET.name: factors.select(is_one_of(factors["vehicle_type"], vehicle_types)),
-            MULTIPLIERS_SHEET.name: as_table(
-                multipliers.replace({"source": {NO_SOURCE: None}}), MULTIPLIERS
-            ),
+            MULTIPLIERS_SHEET.name: as_table(multipliers.replace(NO_SOURCE, ""), MULTIPLIERS),
             COMPRESSOR_SHEET.name: scenario.compressor
             if len(scenario.compressor)
             else as_table(blank_rates, COMPRESSOR),

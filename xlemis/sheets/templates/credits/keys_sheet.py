@@ -64,27 +64,27 @@ def _factor_columns(scenario: Scenario) -> list[tuple[Column, str, list[Value]]]
         (
             Column("factor_group", "Group"),
             f'=IF({{applies}}=TRUE,IFERROR(IF([area]="","","{LOCAL}")&TRIM([vehicle_type])&"|"&{fuel},""),"")',
-            [row and group(row) for row in rows],
+            [group(row) if row else None for row in rows],
         ),
         (
             plain_integer("factor_cohort", "Model year"),
             '=IF(OR({factor_group}="",[model_year]=""),"",[model_year])',
-            [row and row["model_year"] for row in rows],
+            [row["model_year"] if row else None for row in rows],
         ),
         (
             plain_integer("factor_age", "Age"),
             '=IF({factor_group}="","",N([age]))',
-            [row and (row["age"] or 0) for row in rows],
+            [(row["age"] or 0) if row else None for row in rows],
         ),
         (
             Column("factor_key", "Key"),
             f'=IF({{factor_group}}="","",{{factor_group}}&"|"&{_or_any("{factor_cohort}")}&"|"&{{factor_age}}&"|"&TRIM([pollutant]))',
-            [row and key(row) for row in rows],
+            [key(row) if row else None for row in rows],
         ),
         (
             Column("factor_rate", "Rate", "g/mi", 4),
             '=IF({factor_group}="","",[g_per_mi])',
-            [row and row["g_per_mi"] for row in rows],
+            [row["g_per_mi"] if row else None for row in rows],
         ),
         (
             Column("factor_check", "Check"),

@@ -1,0 +1,40 @@
+"""Writing and running workbooks from Python."""
+
+from pathlib import Path
+from typing import Any
+
+from xlemis.credits import FLEET, credit_report, make_scenario
+from xlemis.errors import InputError
+from xlemis.files import refuse_overwriting
+from xlemis.readers import open_grids
+from xlemis.report import Report
+from xlemis.sheets.template_reader import run_template
+from xlemis.sheets.templates.credits import credit_book
+from xlemis.sheets.workbook import calculated_book
+from xlemis.sheets.xlsx_file import write_book
+from xlemis.tables import ReadOptions, TableLike, as_table
+
+
+def write_credit_workbook(fleet: TableLike, path: Path | str, **settings: Any) -> Report:
+    """Write the finished credit workbook. `settings` are those of `fleet_credits`."""
+    table, scenario = as_table(fleet, FLEET), make_scenario(**settings)
+    refuse_overwriting(_workbook_path(path), [table.origin.path, scenario.factors.origin.path])
+    write_book(credit_book(table, scenario), path)
+    return credit_report(table, scenario)
+
+
+def run_workbook(
+    book: Path | str, out: Path | str | None = None, reading: ReadOptions = ReadOptions()
+) -> Report:
+    """Calculate a filled template of any kind, and write the new workbook to `out` if given."""
+    template, inputs, report = run_template(open_grids(book), reading)
+    if out is not None:
+        refuse_overwriting(_workbook_path(out), [book])
+        write_book(calculated_book(template, inputs, report), out)
+    return report
+
+
+def _workbook_path(path: Path | str) -> Path:
+    if Path(path).suffix.lower() != ".xlsx":
+        raise InputError(f"Cannot write {path}: the name must end in .xlsx.")
+    return Path(path)

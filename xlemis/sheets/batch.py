@@ -1,0 +1,197 @@
+"""One finished credit workbook for each group in a fleet list, on all cores."""
+
+import multiprocessing
+import os
+import re
+import signal
+import threading
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from xlemis.credits import FLEET, Scenario, credit_report, make_scenario
+from xlemis.credits.batch_summary import GroupResult, group_result, summary_report
+from xlemis.credits.schemas import is_alternative
+from xlemis.errors import FileError, InputError, XlemisError
+from xlemis.files import make_folder, refuse_overwriting, write_whole
+from xlemis.readers.table_file import find_grid
+from xlemis.report import Report
+from xlemis.sheets.export import save_report
+from xlemis.sheets.templates.credits import compact_credit_book
+from xlemis.sheets.workbook import on_sheet
+from xlemis.sheets.xlsx_file import book_bytes
+from xlemis.tables import Grid, InputTable, ReadOptions, parse_grid
+from xlemis.tables.headers import header_texts, named_column
+from xlemis.tables.values import clean_text
+
+SUMMARY_FILE = "_summary.xlsx"
+NO_GROUP = "(blank)"
+_LONGEST_STEM = 80
+_WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\..*)?", re.IGNORECASE)
+_MOST_WINDOWS_WORKERS = 61
+
+Job = tuple[str, InputTable]
+Built = tuple[GroupResult, bytes | None]
+
+
+def batch_credits(
+    fleet: Path | str | pd.DataFrame,
+    by: str,
+    folder: Path | str,
+    *,
+    reading: ReadOptions = ReadOptions(),
+    workers: int | None = None,
+    progress: Callable[[int, int], None] = lambda done, total: None,
+    protect: Sequence[Path | str | None] = (),
+    **settings: Any,
+) -> Report:
+    """Write a workbook for each value of the column `by`, and a summary that ranks them.
+
+    `settings` are those of `fleet_credits`. A group with bad input does not stop the rest: it
+    is in the report's `failed` table. A group with no alternative-fuel vehicle gets no
+    workbook, and its lines are listed in the summary. `protect` names more files that must not be
+    written over. On Windows and macOS, call this under `if __name__ == "__main__":`.
+    """
+    folder, scenario = Path(folder), make_scenario(**settings)
+    if isinstance(fleet, pd.DataFrame):
+        grid = Grid(
+            [list(fleet.columns), *fleet.astype(object).where(fleet.notna(), None).to_numpy()],
+            "fleet",
+            row_numbers=range(len(fleet) + 1),
+        )
+    else:
+        grid, protect = find_grid(fleet, FLEET, reading), [fleet, *protect]
+    table = _named_by_source_row(parse_grid(grid, FLEET, reading))
+    if shared := [problem for problem in table.problems if problem.position is None]:
+        raise InputError("The fleet table's columns need attention.", shared)
+    codes, names = pd.factorize(_groups(grid, table, by))
+    paths = {name: folder / file for name, file in zip(names, file_names(names), strict=True)}
+    for path in (*paths.values(), folder / SUMMARY_FILE):
+        refuse_overwriting(path, protect)
+    make_folder(folder)
+
+    quiet = replace(table, notes=())
+    jobs = ((name, quiet.select(codes == code)) for code, name in enumerate(names))
+    results = {}
+    progress(0, len(names))
+    for result, content in _built(jobs, scenario, min(workers or _cores(), len(names))):
+        results[result.name] = _saved(result, content, paths[result.name])
+        progress(len(results), len(names))
+    report = summary_report([results[name] for name in names], scenario, by, table.notes)
+    save_report(report, folder / SUMMARY_FILE)
+    return report
+
+
+def file_names(groups: Iterable[str]) -> list[str]:
+    """Names that Windows allows, distinct even where case and accents' forms are ignored.
+
+    >>> file_names(["A/B", "a:b", "CON"])
+    ['A_B.xlsx', 'a_b (2).xlsx', '_CON.xlsx']
+    """
+    taken, names = {SUMMARY_FILE}, []
+    for group in groups:
+        plain = re.sub(r'[<>:"/\\|?*\[\]\x00-\x1f]', "_", unicodedata.normalize("NFC", group))
+        stem = plain.encode()[:_LONGEST_STEM].decode(errors="ignore").strip(" .~") or "_"
+        stem = f"_{stem}" if _WINDOWS_DEVICES.fullmatch(stem) else stem
+        name, number = f"{stem}.xlsx", 1
+        while name.casefold() in taken:
+            number += 1
+            name = f"{stem} ({number}).xlsx"
+        taken.add(name.casefold())
+        names.append(name)
+    return names
+
+
+def _named_by_source_row(table: InputTable) -> InputTable:
+    """Name unnamed lines now, while their row numbers are still those of the whole list."""
+    rows = np.array([f"List row {row}" for row in table.row_numbers], object)
+    return replace(
+        table, values={**table.values, "name": np.where(table.blank("name"), rows, table["name"])}
+    )
+
+
+def _groups(grid: Grid, table: InputTable, by: str) -> "pd.Series[Any]":
+    rows = {grid.row_number(position): row for position, row in enumerate(grid.rows)}
+    assert table.header_row is not None
+    at = named_column(header_texts(rows[table.header_row]), by, "--by")
+    cells = (rows[number][at] if at < len(rows[number]) else None for number in table.row_numbers)
+    return pd.Series(
+        [("" if cell is None else clean_text(cell)) or NO_GROUP for cell in cells], dtype=object
+    )
+
+
+def _cores() -> int:
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(allowed or 1, _MOST_WINDOWS_WORKERS)
+
+
+def _saved(result: GroupResult, content: bytes | None, path: Path) -> GroupResult:
+    if content is None:
+        return result
+    try:
+        write_whole(path, content)
+    except FileError as error:
+        return replace(result, errors=[str(error)])
+    return replace(result, workbook=path.name)
+
+
+def _build(job: Job, scenario: Scenario) -> Built:
+    name, fleet = job
+    try:
+        placed = on_sheet(fleet.check())
+        report = credit_report(placed, scenario, name)
+        content = (
+            book_bytes(compact_credit_book(placed, scenario, report))
+            if is_alternative(fleet).any()
+            else None
+        )
+    except XlemisError as error:
+        problems = error.problems if isinstance(error, InputError) else ()
+        return GroupResult(
+            name, errors=[str(problem) for problem in problems] or [str(error)]
+        ), None
+    list_rows = dict(zip(placed.row_numbers.tolist(), fleet.row_numbers.tolist(), strict=True))
+    return group_result(name, report, float(fleet["count"].sum()), list_rows), content
+
+
+_worker_scenario: list[Scenario] = []
+
+
+def _start_worker(scenario: Scenario) -> None:
+    _worker_scenario.append(scenario)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle.
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+
+
+def _exit_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
+def _build_in_worker(job: Job) -> Built:
+    return _build(job, _worker_scenario[0])
+
+
+def _built(jobs: Iterator[Job], scenario: Scenario, workers: int) -> Iterator[Built]:
+    """Only a few jobs are under way at once, which keeps memory flat. Workers write no files."""
+    if workers <= 1:
+        yield from (_build(job, scenario) for job in jobs)
+        return
+    pool = ProcessPoolExecutor(workers, initializer=_start_worker, initargs=(scenario,))
+    pending: set[Future[Built]] = set()
+    try:
+        while pending := pending | {
+            pool.submit(_build_in_worker, job) for job in islice(jobs, 3 * workers - len(pending))
+        }:
+            done, pending = wait(pending, return_when=FIRST_COMPLETED)
+            yield from (future.result() for future in done)
+    finally:
+        pool.shutdown(cancel_futures=True)
