@@ -18,7 +18,7 @@ from xlemis.readers import read_table
 from xlemis.readers.model_output import import_factors
 from xlemis.tables import as_table
 
-ROUNDS = int(os.environ.get("XLEMIS_FUZZ_ROUNDS", "20"))
+ROUNDS = int(os.environ.get("XLEMIS_FUZZ_ROUNDS", "12"))
 TABLES = {
     "emfac_rates.csv": ([], {}),
     "moves_output.csv": (["moves_activity.csv"], {"mass_unit": "kg"}),

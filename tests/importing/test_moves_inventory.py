@@ -125,6 +125,13 @@ def test_total_hydrocarbons_give_nmhc_but_never_voc(run):
     assert rates_of(report) == approx({"NMHC": 0.3, "CH4": 0.2})
 
 
+def test_e85_keeps_its_voc_but_not_its_nmhc(run):
+    e85 = CAR | {"fuelTypeID": 5}
+    report = run([mass(1, pollutantID=each, **e85) for each in (79, 87)], [distance(10, **e85)])
+    assert rates_of(report) == approx({"VOC": 0.1})
+    assert "ethanol and aldehydes" in report["not_imported"]["reason"][0]
+
+
 def test_an_all_ages_alternative_fuel_is_flagged_and_electric_is_listed(run):
     kinds = [{"fuelTypeID": fuel} for fuel in (2, 3, 9)]
     report = run([mass(1, **k) for k in kinds], [distance(1, **k) for k in kinds])

@@ -1,5 +1,6 @@
 """Multipliers from certification tests of the same vehicles on two fuels."""
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any, get_args
 
@@ -25,6 +26,7 @@ __all__ = ["TESTS", "certification_multiplier", "derive_multipliers"]
 
 _SEED = Field("seed", "Seed", "integer", minimum=0, maximum=2**32)
 _FEW_VEHICLES = 10
+_OTHER_RESULTS = re.compile(r"(T?HC|NMOG|PM(10)?)\b", re.IGNORECASE)
 _E85_VOC = (
     "E85 has no VOC multiplier: its hydrocarbon results commonly leave out the ethanol and "
     "aldehydes that the baseline's VOC counts, so the reduction would be overstated."
@@ -141,17 +143,20 @@ def _estimate(
     weights = shares / shares.max()
     multiplier = unfloored_multiplier(alt, baseline, weights, method)
     lower, upper = bootstrap_interval(alt, baseline, weights, method, seed)
-    note = None
+    notes = []
+    if floored := method == "aircred" and multiplier < 0:
+        notes.append(
+            f"{pollutant} for {group.name} is floored at zero, as in AirCRED; the tests give "
+            f"{multiplier:.3g}."
+        )
     if method == "aircred":
-        if multiplier < 0:
-            note = f"Floored at zero, as AirCRED does; the tests give {multiplier:.3g}."
-            warnings.append(f"{pollutant} for {group.name}: {note[0].lower()}{note[1:]}")
         multiplier, lower, upper = np.maximum([multiplier, lower, upper], 0).tolist()
     if len(means) >= 4 and (same := int((alt == baseline).sum())) >= len(means) / 2:
-        warnings.append(
+        notes.append(
             f"{pollutant} for {group.name} is the same on both fuels in {same} of {len(means)} "
             "vehicles. These may be default or rounded values, which pull the multiplier to zero."
         )
+    warnings += notes
     tests = group.tests_of(pollutant)
     tests = tests[tests["vehicle"].isin(means.index)]
     years = _span(tests["model_year"])
@@ -166,7 +171,8 @@ def _estimate(
         "vehicles": len(means),
         "tests": len(tests),
         "tested_model_years": years,
-        "note": note,
+        "note": " ".join(notes) or None,
+        "floored": floored,
     }
 
 
@@ -189,6 +195,11 @@ def _cautions(
         yield (
             f"Left out {counted(len(unpaired), 'test')} with no test of the same vehicle and "
             f"procedure on the other fuel: row {some_of(unpaired['row'])}."
+        )
+    if others := [name for name in table.unused_headers if _OTHER_RESULTS.match(name)]:
+        yield (
+            f"Not used, since credits have no such pollutant: {some_of(others)}. To let one stand "
+            "for PM2.5, NMHC or VOC, name it, as in --column PM2.5=HEADER."
         )
     for group in groups:
         if group.baseline_fuel != (usual := usual_baseline(group.vehicle_types[0])):

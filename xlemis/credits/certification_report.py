@@ -88,7 +88,7 @@ def multipliers_report(
 
 
 def _summary_row(row: Row) -> Row:
-    if row["note"]:
+    if row["floored"]:
         finding = "floored"
     elif row["lower"] > 0:
         finding = "lower"

@@ -6,7 +6,7 @@ import pandas as pd
 
 from xlemis.errors import counted, some_of
 from xlemis.readers.model_output.job import KEY, Job, joined
-from xlemis.readers.model_output.pooling import sentences
+from xlemis.readers.model_output.pooling import family, sentences
 from xlemis.report import Column, Report, Table, plain_integer
 from xlemis.vocabulary import FUELS, POLLUTANTS, VEHICLE_TYPES
 
@@ -119,7 +119,7 @@ def _overview(factors: pd.DataFrame) -> Table:
     rows = rows[rows["model_year"] == newest]
     dated = (" " + rows["model_year"].astype(str)).where(rows["model_year"] > 0, "")
     rows = rows.assign(vehicles=rows["vehicle_type"], fuel_and_year=rows["fuel"] + dated)
-    shown = [name for name in _SHOWN if name in set(rows["pollutant"])][:_MOST_SHOWN]
+    shown = sorted(rows["pollutant"].unique(), key=_SHOWN.index)[:_MOST_SHOWN]
     labels = rows[["vehicles", "fuel_and_year"]].drop_duplicates()
     wide = rows.pivot(index=list(labels.columns), columns="pollutant", values="g_per_mi")
     return Table(
@@ -154,7 +154,7 @@ def _facts(factors: pd.DataFrame) -> Iterator[tuple[str, str]]:
     yield "Season", ", ".join(factors["season"].unique())
     yield "Calendar year", _span(factors["calendar_year"])
     yield "Model year", _model_years(factors["model_year"])
-    pollutants = [name for name in POLLUTANTS.labels if name in set(factors["pollutant"])]
+    pollutants = sorted(factors["pollutant"].unique(), key=POLLUTANTS.labels.index)
     exhaust = "; PM2.5 is exhaust only, without brake and tyre wear" * ("PM2.5" in pollutants)
     yield "Pollutants", ", ".join(pollutants) + exhaust
 
@@ -169,10 +169,10 @@ def _cautions(factors: pd.DataFrame, parts: pd.DataFrame) -> Iterator[str]:
     unused = parts[parts["reason"] != ""]
     if len(unused):
         unmapped = unused["vehicle_type"] == ""
-        categories = {name.partition(", class")[0] for name in unused["category"][unmapped]}
+        categories = set(family(unused["category"][unmapped]))
         fuels, used = set(unused["fuel"][~unmapped]), set(factors["fuel"])
         names = sorted(categories) + [f"{fuel} vehicles" for fuel in sorted(fuels - used)]
-        names += ["some rates of other categories"] * bool(fuels & used)
+        names += ["some other rates"] * bool(fuels & used)
         yield f"Not imported: {some_of(names, 10)}. The table not_imported says why."
     said: dict[str, int] = {}
     for note, rows in factors["note"].value_counts(sort=False).items():

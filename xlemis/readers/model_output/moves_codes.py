@@ -176,10 +176,10 @@ def described(rates: pd.DataFrame, cell: Sequence[str], kind: str, job: Job) -> 
         parts["sourceTypeID"].isin([31, 32]) & (parts["regClassID"] == 0),
         "The run is not split by regulatory class, so light trucks include classes 2b and 3.",
     )
-    add_note(
+    leave_out(
         parts,
         (parts["fuel"] == "e85") & (parts["pollutant"] == "NMHC"),
-        "NMHC leaves out E85's ethanol and aldehydes.",
+        "NMHC leaves out E85's ethanol and aldehydes, which would overstate a credit",
     )
     return parts
 

@@ -106,17 +106,24 @@ def pooled(parts: pd.DataFrame) -> pd.DataFrame:
     factors = groups[[*KEY, "run", "run_season"]].first()
     factors["g_per_mi"] = (parts["g_per_mi"] * share).groupby(parts["key"]).sum()
     areas, categories, files = (
-        joined(parts, ["key"], name, "; ") for name in ("run_area", "category", "file")
+        joined(parts.assign(category=family(parts["category"])), ["key"], name, "; ")
+        for name in ("run_area", "category", "file")
     )
     factors["source"] = (
         factors["run"].astype(object)
         + (" for " + areas + ", " + factors["calendar_year"].astype(str).astype(object))
         + (" (" + files + "): " + categories)
     )
-    factors["note"] = joined(parts, ["key"], "note", " ").map(_each_sentence_once)
+    notes = joined(parts, ["key"], "note", " ")
+    factors["note"] = notes.map({note: _each_sentence_once(note) for note in notes.unique()})
     alternative = ~factors["fuel"].isin([*CONVENTIONAL_FUELS, "gasoline_ldgt12"])
     add_note(factors, alternative & (factors["model_year"] == 0), _MIXES_AGE)
     return factors.reset_index(drop=True)
+
+
+def family(categories: "pd.Series[str]") -> "pd.Series[str]":
+    """Categories without MOVES' regulatory class."""
+    return categories.str.replace(r", class \d+$", "", regex=True)
 
 
 def sentences(note: str) -> list[str]:
