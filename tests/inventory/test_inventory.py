@@ -164,7 +164,7 @@ def test_a_model_year_missing_from_the_fuel_economy_table_is_named():
 def test_missing_travel_is_reported():
     report = fuel_inventory(south_coast().query("vehicle_class == 'car'"), {"Cars": 10.1e6})
     assert report["inventory"]["factor"][0] == approx(364, abs=1)
-    assert "adds up to 80.7%" in report.warnings[0]
+    assert "adds up to 80.71%" in report.warnings[0]
 
 
 def test_a_missing_sd_gives_no_band_rather_than_a_narrow_one():

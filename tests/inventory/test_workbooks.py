@@ -53,6 +53,7 @@ EDITS = {
     },
     "no fuel economy": {"Model years!C9": None},
     "text for a number": {"Model years!F9": "n.d."},
+    "another unit": {"Model years!E5": "factor (g/kg)"},
     "repeated year": {"Model years!B9": 1976},
     "too much travel": {"Model years!D9": 60},
     "share over the whole": {"Settings!B10": 140},

@@ -34,7 +34,11 @@ SALES_FIELDS = (
         above=0,
         help="From tax records. The four shares below bring it to the basin's vehicles.",
     ),
-    _share("off_road_pct", "Off-road share", "Of the state's sales: farms, building and boats."),
+    _share(
+        "off_road_pct",
+        "Off-road share",
+        "Of the state's sales: farm, construction and boat engines.",
+    ),
     _share("population_pct", "Basin's share of people", "Averaged with the share of vehicles."),
     _share("registration_pct", "Basin's share of vehicles", "Give this, the one above, or both."),
     _share(

@@ -1,14 +1,15 @@
 """Charts after Singer and Harley's Figures 1 to 3."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Literal
 
+import numpy as np
 import pandas as pd
 
 from xlemis.report import Chart, Series
 
 _MOST_SITES, _MOST_CLASSES = 7, 6
-_MEAN_COLOUR = 6
+_ALL_SITES, _MEAN_COLOUR = "All sites", 6
 
 
 def _by_model_year(title: str, y_title: str, series: Sequence[Series]) -> Chart:
@@ -17,15 +18,20 @@ def _by_model_year(title: str, y_title: str, series: Sequence[Series]) -> Chart:
     return Chart("scatter", title, "Model year", y_title, series, x_range=span, x_format="0")
 
 
-def _series(
-    name: str,
+def _series_by(
     rows: pd.DataFrame,
+    key: str,
     column: str,
-    mark: Literal["line", "dashed", "points", "line+points"],
-    colour: int | None = None,
-) -> Series:
-    rows = rows.sort_values("model_year")
-    return Series(name, rows["model_year"].tolist(), rows[column].tolist(), mark, colour)
+    colours: Mapping[str, int],
+    mark: Literal["line", "points", "line+points"],
+) -> list[Series]:
+    """A series of `column` for each value of `key` that has a colour."""
+    order = np.argsort(rows["model_year"].to_numpy(), kind="stable")
+    names, years, values = (rows[name].to_numpy()[order] for name in (key, "model_year", column))
+    return [
+        Series(name, years[names == name].tolist(), values[names == name].tolist(), mark, colour)
+        for name, colour in colours.items()
+    ]
 
 
 def busiest(rows: pd.DataFrame, column: str, size: str, most: int) -> list[str]:
@@ -39,21 +45,18 @@ def site_charts(means: pd.DataFrame, sites: pd.DataFrame, quantity: str, unit: s
     shown = sorted(busiest(sites, "site", "travel_pct", _MOST_SITES))
     count = sites["site"].nunique()
     some = f" ({len(shown)} of {count} shown)" if count > len(shown) else ""
-    colours = [colour for colour in range(_MOST_SITES + 1) if colour != _MEAN_COLOUR]
-    means = means.assign(age_pct=100 * means["travel_pct"] / means["travel_pct"].sum())
+    others = (colour for colour in range(_MOST_SITES + 1) if colour != _MEAN_COLOUR)
+    colours = dict(zip(shown, others, strict=False))
+    age_pct = 100 * means["travel_pct"] / means["travel_pct"].sum()
+    means = means.assign(age_pct=age_pct, site=_ALL_SITES)
     within_site = sites.groupby("site")["travel_pct"].transform("sum")
     sites = sites.assign(age_pct=100 * sites["travel_pct"] / within_site)
     return [
         _by_model_year(
             f"{title} by site{some}: {name}",
             y_title,
-            [
-                *(
-                    _series(site, sites[sites["site"] == site], column, "points", colour)
-                    for site, colour in zip(shown, colours, strict=False)
-                ),
-                _series("All sites", means, column, "line", _MEAN_COLOUR),
-            ],
+            _series_by(sites, "site", column, colours, "points")
+            + _series_by(means, "site", column, {_ALL_SITES: _MEAN_COLOUR}, "line"),
         )
         for column, title, y_title in (
             ("factor", f"{quantity} factor", unit),
@@ -64,10 +67,9 @@ def site_charts(means: pd.DataFrame, sites: pd.DataFrame, quantity: str, unit: s
 
 def class_chart(rows: pd.DataFrame, column: str, title: str, y_title: str) -> Chart:
     """One line for each of the classes that travel most."""
-    series = [
-        _series(name, rows[rows["vehicle_class"] == name], column, "line+points")
-        for name in busiest(rows, "vehicle_class", "travel_pct", _MOST_CLASSES)
-    ]
+    names = busiest(rows, "vehicle_class", "travel_pct", _MOST_CLASSES)
+    colours = {name: at for at, name in enumerate(names)}
+    series = _series_by(rows, "vehicle_class", column, colours, "line+points")
     return _by_model_year(title, y_title, series)
 
 
@@ -83,5 +85,5 @@ def contribution_charts(rows: pd.DataFrame, pollutant: str, name: str) -> list[C
     titles = (f"{pollutant} by model year: {name}", f"Share from this year and older: {name}")
     return [
         Chart("column", titles[0], "Model year", "short tons/day", [tons], x_format="0"),
-        Chart("line", titles[1], "Model year", f"% of {pollutant}", running, None, (0, 100), "0"),
+        Chart("line", titles[1], "Model year", "% of the total", running, None, (0, 100), "0"),
     ]

@@ -9,7 +9,7 @@ import pandas as pd
 from xlemis import units
 from xlemis.inventory.activity import FuelSales, fuel_shares
 from xlemis.inventory.exhaust import Floats
-from xlemis.inventory.sites import interval, quotient
+from xlemis.inventory.sites import LEAST_BOOTSTRAP_SITES, interval, quotient
 from xlemis.inventory.study import Study
 
 TOTAL = "Total"
@@ -135,7 +135,10 @@ def _bootstrap(study: Study, class_gallons: Floats) -> tuple[Floats, Floats]:
     read = np.where(np.isnan(factors), 0, fuel)
     class_factors = quotient((read * np.nan_to_num(factors)) @ members, read @ members)
     grams = np.where(gallons == 0, 0, class_factors * gallons) * study.correction
-    return interval(np.column_stack([grams, grams.sum(axis=1)]) / units.GRAMS_PER_SHORT_TON)
+    tons = np.column_stack([grams, grams.sum(axis=1)]) / units.GRAMS_PER_SHORT_TON
+    # A class seen at one site would get an interval of no width.
+    enough = ((matrix.weights @ members) > 0).sum(axis=0) >= LEAST_BOOTSTRAP_SITES
+    return interval(np.where(np.append(enough, True), tons, np.nan))
 
 
 def _all_vehicles(official: pd.DataFrame, classes: pd.DataFrame) -> pd.DataFrame:

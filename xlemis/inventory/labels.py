@@ -1,5 +1,6 @@
 """Matching the names that users give to classes and sites."""
 
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
@@ -15,7 +16,8 @@ Item = TypeVar("Item")
 
 def _spelling_key(name: str) -> str:
     # Signs stay, since "<3.5 t" and ">3.5 t" are two classes.
-    return "".join(name.casefold().replace("_", " ").split())
+    plain = unicodedata.normalize("NFKC", name).casefold()
+    return "".join(plain.replace("_", " ").split()).rstrip(".")
 
 
 def one_spelling(names: NDArray[Any]) -> NDArray[Any]:

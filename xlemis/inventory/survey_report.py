@@ -65,7 +65,7 @@ def _report(tally: Tally) -> Report:
         unfolded = keep(matched, matched["site"] != "", "no site")
     if unfolded.empty:
         reasons = "; ".join(f"{count:,} {reason}" for reason, count in (+dropped).items())
-        raise InputError(f"No record is left of {tally.records:,}: {reasons}.")
+        raise InputError(f"No record is left of {tally.records:,}: {reasons or 'none was read'}.")
     groups = folded(unfolded, survey)
     weights = {site: share for site, share in weight_by_site(groups, survey).items() if share}
     groups = keep(groups, groups["site"].isin(weights), "at a site of weight 0")

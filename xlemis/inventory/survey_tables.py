@@ -15,6 +15,7 @@ from xlemis.inventory.survey import Survey
 from xlemis.inventory.tally import SUMS
 
 GROUP = ["vehicle_class", "model_year"]
+_MOST_NAMES = {"site": 5000, "vehicle_class": 200}
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +28,12 @@ class SurveyTables:
 
 def folded(groups: pd.DataFrame, survey: Survey) -> pd.DataFrame:
     """`groups` with one spelling for each name, and the outer model years in the end groups."""
+    for name, most in _MOST_NAMES.items():
+        if (count := groups[name].nunique()) > most:
+            raise InputError(
+                f"The records have {count:,} different values of {name}, over the limit of "
+                f"{most:,}. If that is the wrong column, name another with --column {name}=HEADER."
+            )
     return groups.assign(
         site=one_spelling(groups["site"].to_numpy(object)),
         vehicle_class=one_spelling(groups["vehicle_class"].to_numpy(object)),

@@ -45,7 +45,7 @@ def _other_table(path: Path | None, schema: Schema, reading: ReadOptions) -> Inp
     return None if path is None else read_table(path, schema, reading.for_other_tables())
 
 
-def _fuel(gallons: list[str] | None, sales: dict[str, str | None]) -> "Fuel":
+def _fuel(gallons: list[str], sales: dict[str, str | None]) -> "Fuel":
     from xlemis.inventory.activity import FUEL_GAL_PER_DAY, SALES_FIELDS, fuel_from
     from xlemis.inventory.exhaust import stated
 
@@ -54,7 +54,7 @@ def _fuel(gallons: list[str] | None, sales: dict[str, str | None]) -> "Fuel":
         for spec in SALES_FIELDS
         if (text := sales[spec.name]) is not None
     }
-    if gallons and len(gallons) == 1 and "=" not in gallons[0]:
+    if len(gallons) == 1 and "=" not in gallons[0]:
         return fuel_from({}, stated(FUEL_GAL_PER_DAY, gallons[0], "--fuel-gal-per-day"), given)
     by_class = _pairs(gallons, "--fuel-gal-per-day", "CLASS=N for each class, or one total")
     return fuel_from(by_class, None, given)
@@ -65,6 +65,8 @@ def inventory(
     table_file: _Table,
     reading: ReadOptions,
     output: Output,
+    # Lets one --fuel-gal-per-day be followed by several CLASS=N.
+    more_fuel: Annotated[list[str] | None, typer.Argument(metavar="CLASS=N", hidden=True)] = None,
     correction: _Correction = 1,
     pollutant: Annotated[
         str | None, _option("NAME", "Which rows to use, if not CO; or what the factors are of.")
@@ -118,6 +120,8 @@ def inventory(
     from xlemis.inventory.study import prepare_study
     from xlemis.readers import read_table
 
+    if more_fuel and not fuel_gal_per_day:
+        raise InputError(f'"{more_fuel[0]}" was not expected: the command takes one TABLE.')
     sales = {
         "state_gal_per_year": state_gal_per_year,
         "off_road_pct": off_road_pct,
@@ -127,7 +131,7 @@ def inventory(
     }
     study = prepare_study(
         read_table(table_file, fields.FACTOR_TABLE, reading),
-        _fuel(fuel_gal_per_day, sales),
+        _fuel([*(fuel_gal_per_day or []), *(more_fuel or [])], sales),
         correction=correction,
         pollutant=pollutant,
         fuel_economy=_other_table(fuel_economy, fields.FUEL_ECONOMY_TABLE, reading),

@@ -27,8 +27,6 @@ def stream_parquet(
         try:
             _Parquet(connection, path, options).add_to(tally, folder, progress)
         except duckdb.Error as error:
-            if isinstance(error.__context__ or error.__cause__, KeyboardInterrupt):
-                raise KeyboardInterrupt from None
             raise FileError(
                 f"{path} is damaged, cut short or not Parquet that can be read "
                 f"({str(error).splitlines()[0]}). Get a fresh copy."

@@ -23,21 +23,23 @@ def _first_bytes(path: Path) -> bytes:
 def read_records(path: Path | str, options: ReadOptions = ReadOptions()) -> InputTable | None:
     """The records of a workbook or a short text file; None for a file that must be streamed."""
     path = Path(path)
-    start = _first_bytes(path)
+    # A pipe can be read only once, so it is not looked into first.
+    start = _first_bytes(path) if path.is_file() else None
     if start == _PARQUET:
         return None
-    source = TextSource(path)
-    if (
-        start not in _WORKBOOKS
-        and len(content := source.head(STREAM_ABOVE_BYTES + 1)) > STREAM_ABOVE_BYTES
-    ):
-        return None
-    if source.compressed:
-        if content[:4] in (_PARQUET, *_WORKBOOKS):
-            raise FileError(f"{path} holds a workbook or Parquet file. Unpack it first.")
-        grid = text_grid(content, path.name, options.encoding)
-    else:
+    if start is None or start in _WORKBOOKS:
         grid = find_grid(path, record_schema(options), options)
+    else:
+        source = TextSource(path)
+        content = source.head(STREAM_ABOVE_BYTES + 1)
+        if not source.compressed and len(content) <= STREAM_ABOVE_BYTES:
+            grid = find_grid(path, record_schema(options), options)
+        elif content[:4] in (_PARQUET, *_WORKBOOKS):
+            raise FileError(f"{path} holds a workbook or Parquet file. Unpack it first.")
+        elif len(content) > STREAM_ABOVE_BYTES:
+            return None
+        else:
+            grid = text_grid(content, path.name, options.encoding)
     return parse_grid(grid, record_schema(options, grid), options).check()
 
 
@@ -69,5 +71,10 @@ def stream_records(
 
     stream = stream_parquet if _first_bytes(path) == _PARQUET else stream_text
     with scratch_folder() as folder:
-        stream(path, tally, options, folder, progress)
+        try:
+            stream(path, tally, options, folder, progress)
+        except RuntimeError as error:
+            if "interrupted" in str(error).lower():  # How DuckDB passes on Ctrl-C.
+                raise KeyboardInterrupt from None
+            raise
     progress(1.0)

@@ -25,7 +25,7 @@ from xlemis.tables import InputTable, ReadOptions
 BLOCK_BYTES = 16_000_000
 SMALL_BLOCK_BYTES = 1_000_000  # the most that is read cell by cell because of one odd row
 END_BYTES = 64_000  # at each end, always read cell by cell
-SAMPLE_BYTES = 12_000_000
+SAMPLE_BYTES = 8_000_000
 _SLICE_BYTES, _LEAST_SAMPLED = 8_000, 0.02
 _MOST_THREADS, _MOST_WORKERS = 8, 4
 

@@ -38,8 +38,9 @@ def _example() -> Inputs:
 def _live(filled: Inputs, report: Report | None) -> Live:
     study = inputs.study_of(filled, with_sites=False)  # The formulas do not read Sites.
     found = estimate(study)
-    names = input_names(inputs.GROUPS, "input") | input_names(inputs.CLASS_FUEL, "fuel")
-    names |= input_names(inputs.OFFICIAL, "official") | input_names(inputs.RATIOS, "ratio")
+    names: dict[str, str] = {}
+    for prefix, spec in inputs.READ_LIVE.items():
+        names |= input_names(spec, prefix)
     whole = study.groups["travel_pct"].sum() >= 100 - TRAVEL_SUM_TOLERANCE_PCT
     checks, status = checks_sheet(whole, names)
     sheets = [

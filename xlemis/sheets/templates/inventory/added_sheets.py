@@ -24,7 +24,9 @@ from xlemis.tables.cells import column_letter
 
 VEHICLES_SHEET, SCALED_SHEET, YEARS_SHEET = "All vehicles", "Other pollutants", "By year"
 _SPARE_YEARS = 25
-_CHART_WIDTH_PX, _CHART_HEIGHT_PX, _CHART_ROWS = 520, 300, 16
+_CHARTS_FIT = "OK: the charts show every model year."
+_CHARTS_MISFIT = "The number of model years has changed. Use xlemis run to fit the charts to them."
+_CHART_WIDTH_PX, _CHART_HEIGHT_PX, _CHART_ROWS = 640, 320, 17
 
 _STARTS, _THEIRS = "{start_tons_per_day}", "{official_stabilized_tons_per_day}"
 _OURS = "{stabilized_tons_per_day}"
@@ -164,13 +166,17 @@ def years_sheet(found: Estimate, status: Formula, names: dict[str, str]) -> Shee
         running("cumulative_travel_pct", "travel_weighted"),
     ]
     sheet = Sheet(YEARS_SHEET, "live", widths=[12.0] * len(columns), one_page=True)
-    put_heading(sheet, "All classes by model year", "The charts follow your edits.", status)
+    put_heading(sheet, "All classes by model year", "", status)
     table = put_live_table(
         sheet, HEADER_ROW, columns, room, lambda at: {"above": f"$A{HEADER_ROW + 1 + at}"}
     )
     names["year_model_year"] = table.range("model_year")
     drawn = (["short_tons_per_day"], ["cumulative_pct", "cumulative_travel_pct"])
     last = HEADER_ROW + len(years)
+    charted = table.area("model_year")._replace(last_row=last).on(sheet.name)
+    fits = f'=IF(COUNT(year_model_year)=ROWS({charted}),"{_CHARTS_FIT}","{_CHARTS_MISFIT}")'
+    sheet.put(1, 0, Formula(fits, _CHARTS_FIT), styles.NOTE)
+    mark_status(sheet, 1, 1, 0)
     for at, chart in enumerate(contribution_charts(years, "Emissions", "all classes")):
         x, *ys = (table.area(name)._replace(last_row=last) for name in ["model_year", *drawn[at]])
         place = (HEADER_ROW + at * _CHART_ROWS, len(columns) + 1)

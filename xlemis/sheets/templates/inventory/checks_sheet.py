@@ -4,6 +4,7 @@ from xlemis.inventory.activity import CORRECTION, SALES_FIELDS
 from xlemis.report import Column
 from xlemis.sheets.layout import Area, Cell, Formula, Sheet, reference
 from xlemis.sheets.parts import STATUS_ROW, put_heading, put_table
+from xlemis.sheets.templates.inventory.inputs import READ_LIVE
 from xlemis.sheets.templates.inventory.quantities import (
     ALL_WELL,
     Quantity,
@@ -26,8 +27,18 @@ _EACH_CLASS_WHOLE = (
     "--(ABS(SUMIF(group_class_id,group_first_of_class,group_travel_pct)-whole_pct)"
     f"<=travel_slack_pct))={_CLASSES}"
 )
+_HEADERS_KEPT = ",".join(
+    f'INDEX({prefix}_{field.name},header_row)="{field.name}"'
+    for prefix, spec in READ_LIVE.items()
+    for field in spec.schema.fields
+)
 # What is checked, when it passes, and the mend.
 _CHECKS = (
+    (
+        "The input sheets' headers are as they came",
+        f"AND({_HEADERS_KEPT})",
+        "Paste figures under the headers, in their order and units, and not over them.",
+    ),
     (
         "Every row of Model years is sound",
         'AND(COUNT(group_filled)>0,COUNTIF(group_check,"OK")=COUNT(group_filled))',

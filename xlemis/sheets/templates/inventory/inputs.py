@@ -58,6 +58,8 @@ SITES = InputSheet(
     "Optional: each site's factors. Calculate uses them for the bootstrap and for blank bounds.",
 )
 INPUT_SHEETS = (GROUPS, CLASS_FUEL, OFFICIAL, RATIOS, SITES)
+# The sheets that formulas read, by the prefix of their columns' names.
+READ_LIVE = {"input": GROUPS, "fuel": CLASS_FUEL, "official": OFFICIAL, "ratio": RATIOS}
 
 SETTINGS = (
     POLLUTANT,
@@ -90,12 +92,12 @@ def study_of(inputs: Inputs, with_sites: bool = True) -> Study:
 
 
 def inputs_of(study: Study) -> Inputs:
-    fuel = study.fuel
+    fuel, newest = study.fuel, study.groups["model_year"].max()
     settings = dict.fromkeys(spec.name for spec in SETTINGS) | {
         "pollutant": study.pollutant,
         "correction": study.correction,
         "fuel_gal_per_day": fuel if isinstance(fuel, float) else None,
-        "calendar_year": study.calendar_year,
+        "calendar_year": None if study.calendar_year == newest else study.calendar_year,
         "draws": study.draws,
         "seed": study.seed,
         **(asdict(fuel) if isinstance(fuel, FuelSales) else {}),

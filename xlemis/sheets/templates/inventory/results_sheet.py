@@ -1,5 +1,7 @@
 """The Inventory sheet: the paper's Table 5, with a column for the total and for each class."""
 
+from dataclasses import replace
+
 from xlemis.inventory.estimate import TONS_FROM, TOTAL, Estimate
 from xlemis.inventory.inventory_columns import columns_for
 from xlemis.sheets import styles
@@ -76,6 +78,7 @@ def results_sheet(found: Estimate, title: str, status: Formula, names: dict[str,
     _put_classes(sheet, found, numbers, [each["number"] for each in places[1:]])
 
     shown = columns_for(found)
+    shown["factor"] = replace(shown["factor"], label="Factor, corrected")
     for name, formula in (item for formulas in _SECTIONS.values() for item in formulas.items()):
         column = shown[name]
         values = [found.classes[name].iloc[-1], *classes[name], *[None] * _SPARE_CLASSES]
