@@ -120,7 +120,7 @@ def drift(response: Response, covariate: Floats) -> Drift:
         return Drift(len(trend), obstacle="it cannot be told apart from the fuel terms")
     try:
         if part.censored:
-            fit = summarize_censored(censored_model(part, design).fit(), terms)
+            fit = summarize_censored(censored_model(part, design).fit())
         else:
             fit = mixed_fit(part, design, range(terms))
     except ModelError:

@@ -58,7 +58,7 @@ class Findings:
         yield (
             method if response.logged else f"{method}, no log",
             len(response.values),
-            int((~response.present).sum()),
+            self.programme.incomplete + int((~response.present).sum()),
             int((response.measured == 0).sum()),
             len(list(self.outliers())),
             len(reduced.terms) if reduced else None,
@@ -230,7 +230,7 @@ _TABLES: dict[str, tuple[str, Literal["summary", "detail", "audit"], list[Column
     ),
     "drift": (
         "Drift",
-        "summary",
+        "detail",
         [
             Column("against", "Against"),
             Column("slope", "Slope", decimals=4),

@@ -28,7 +28,6 @@ class Fit:
     covariance: Floats
     df: Floats  # infinite for a censored fit
     p_values: Floats
-    prediction_df: float
     sd_vehicle: float
     sd_error: float
     log_likelihood: float
@@ -41,8 +40,8 @@ class Fit:
         size, places = response.design.shape[1], [0, *(term + 1 for term in self.terms)]
         coefficients, covariance = np.zeros(size), np.zeros((size, size))
         coefficients[places], covariance[np.ix_(places, places)] = self.estimates, self.covariance
-        change_df = float(self.df[1:].min() if self.terms else self.df[0])
-        spread = Uncertainty(covariance, self.prediction_df, change_df)
+        slope_df = float(self.df[1:].min() if self.terms else self.df[0])
+        spread = Uncertainty(covariance, float(self.df[0]), slope_df)
         return Equation(
             response.bag, response.name, response.unit, response.logged, coefficients, spread
         )
@@ -75,14 +74,12 @@ def mixed_fit(response: Response, design: Floats, terms: Sequence[int]) -> Fit:
     columns = design[:, [0, *(term + 1 for term in terms)]]
     fit = fit_mixed(response.values, columns, response.vehicles)
     tests = fit.estimates()
-    tested_fuels = columns[np.unique(response.fuel_codes, return_index=True)[1]]
     return Fit(
         tuple(terms),
         fit.coefficients,
         fit.covariance,
         tests.df,
         tests.p_value,
-        float(fit.estimates(tested_fuels).df.min()),
         fit.sd_intercept,
         fit.sd_error,
         fit.reml_log_likelihood,
@@ -109,28 +106,20 @@ def _select(response: Response, terms: Terms, benchmark: Fit) -> Analysis:
 
 
 def censored_model(response: Response, design: Floats) -> CensoredModel:
-    """The terms' columns, then a fixed intercept for each vehicle."""
-    intercepts = np.equal.outer(response.vehicles, np.arange(response.vehicles.max() + 1))
-    return CensoredModel(
-        np.column_stack([design[:, 1:], intercepts]), response.values, response.zeros
-    )
+    """Left-censored at the least positive value, with a fixed intercept for each vehicle."""
+    return CensoredModel(design[:, 1:], response.values, response.zeros, response.vehicles)
 
 
-def summarize_censored(fit: CensoredFit, term_count: int) -> Fit:
+def summarize_censored(fit: CensoredFit) -> Fit:
     """The common intercept is the mean of the vehicles' own, and the tests are Wald's."""
-    terms = tuple(column for column in fit.columns if column < term_count)
-    combination = np.eye(len(terms) + 1, len(fit.columns), -1)
-    combination[0, len(terms) :] = 1 / (len(fit.columns) - len(terms))
-    estimates = combination @ fit.coefficients
-    covariance = combination @ fit.covariance @ combination.T
+    estimates, covariance = fit.coefficients, fit.covariance
     return Fit(
-        terms,
+        fit.columns,
         estimates,
         covariance,
         np.full(len(estimates), np.inf),
         2 * ndtr(-np.abs(estimates) / np.sqrt(covariance.diagonal())),
-        np.inf,
-        float(fit.coefficients[len(terms) :].std(ddof=1)),
+        float(fit.intercepts.std(ddof=1)) if len(fit.intercepts) > 1 else np.nan,
         fit.scale,
         fit.log_likelihood,
     )
@@ -139,8 +128,8 @@ def summarize_censored(fit: CensoredFit, term_count: int) -> Fit:
 def _censored_analysis(response: Response, terms: Terms, reduce: bool) -> Analysis:
     model = censored_model(response, response.design)
     full = model.fit()
-    benchmark = summarize_censored(full, len(terms))
+    benchmark = summarize_censored(full)
     if not reduce:
         return Analysis(response, benchmark)
     reduced, dropped = eliminate_backward(model, full, terms.parents, SIGNIFICANCE)
-    return Analysis(response, benchmark, summarize_censored(reduced, len(terms)), dropped=dropped)
+    return Analysis(response, benchmark, summarize_censored(reduced), dropped=dropped)

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import stdtrit
 
 from xlemis.errors import InputError, MissingFigureError
 from xlemis.fuel_effects.domain import Domain
@@ -15,6 +16,8 @@ from xlemis.tables.values import clean_text
 from xlemis.vocabulary import did_you_mean, label_key
 
 CONFIDENCE = 0.95
+_NORMAL_DF = 1e9
+_TINY = 1e-300
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,8 +25,20 @@ class Uncertainty:
     """The coefficients' covariance, and degrees of freedom (infinite for a censored fit)."""
 
     covariance: Floats
-    prediction_df: float
-    change_df: float
+    intercept_df: float
+    slope_df: float
+
+    def margin(self, gradients: Floats) -> Floats:
+        """Half the width of the 95% interval of each row's combination of the coefficients.
+
+        Satterthwaite's rule joins the intercept's share of the variance, which rests on the
+        vehicles, to the rest. That is exact where every vehicle ran every fuel equally often.
+        """
+        variance = np.maximum(np.einsum("ij,ij->i", gradients @ self.covariance, gradients), 0)
+        share = np.minimum(1, gradients[:, 0] ** 2 * self.covariance[0, 0] / (variance + _TINY))
+        reciprocal = share**2 / self.intercept_df + (1 - share) ** 2 / self.slope_df
+        df = 1 / np.maximum(reciprocal, 1 / _NORMAL_DF)
+        return np.asarray(stdtrit(df, (1 + CONFIDENCE) / 2) * np.sqrt(variance))
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +82,7 @@ class FuelModel:
         return {(each.response, each.bag): each for each in self.equations}
 
     def equation(self, response: str, bag: object) -> Equation:
-        return self._by_name.get((response, bag)) or self.select([response], bag)[0]
+        return self._by_name.get((response, bag)) or self.select([response], clean_text(bag))[0]
 
     def select(self, responses: Sequence[str] = (), bag: object = None) -> list[Equation]:
         """The equations of some responses and one bag; by default, of all."""
@@ -114,9 +129,7 @@ class FuelModel:
             if not (spreads := _uncertainties(equations)):
                 return Estimates(measured(linear))
             design = self.basis.design(fuels)
-            margin = np.array(
-                [_margin(design, each.covariance, each.prediction_df) for each in spreads]
-            )
+            margin = np.array([each.margin(design) for each in spreads])
             lower, upper = measured(linear - margin), measured(linear + margin)
             return Estimates(measured(linear), lower, upper)
 
@@ -146,7 +159,7 @@ class FuelModel:
                     if logged[at]
                     else (new - ratio[at, :, None] * old) / before[at, :, None]
                 )
-                margin[at] = _margin(gradient, spread.covariance, spread.change_df)
+                margin[at] = spread.margin(gradient)
             return Estimates(percent(centre), percent(centre - margin), percent(centre + margin))
 
     def _linear(self, equations: Sequence[Equation], fuels: Floats) -> Floats:
@@ -165,12 +178,3 @@ def _uncertainties(equations: Sequence[Equation]) -> list[Uncertainty]:
 def _only(values: Floats, usable: Mask) -> Floats:
     np.copyto(values, np.nan, where=~usable | np.isinf(values))
     return values
-
-
-def _margin(gradients: Floats, covariance: Floats, df: float) -> Floats:
-    from scipy.special import ndtri, stdtrit
-
-    level = (1 + CONFIDENCE) / 2
-    quantile = stdtrit(df, level) if np.isfinite(df) else ndtri(level)
-    variance = np.einsum("ij,ij->i", gradients @ covariance, gradients)
-    return np.asarray(quantile * np.sqrt(np.maximum(variance, 0)))

@@ -100,9 +100,9 @@ class Plan:
         fields = [VEHICLE, fuel, *property_fields(self.terms.properties), ODOMETER, DATE]
         for header in self.responses:
             name, _ = name_and_unit(header)
-            taken = {label_key(name_and_unit(each.name)[0]) for each in fields}
-            taken |= {label_key(each.name) for each in fields}
-            if label_key(name) in taken or label_key(header) in taken:
+            spellings = [text for each in fields for text in (each.name, each.label)]
+            taken = {label_key(name_and_unit(text)[0]) for text in spellings}
+            if label_key(name) in taken:
                 raise InputError(f'"{header}" cannot be a response: that column is used already.')
             help_text = "The result of each run: 0 for undetectable, blank for missing."
             fields.append(

@@ -1,5 +1,6 @@
 """A table of fuels, to a Report of predictions and of changes from a base fuel."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -20,7 +21,8 @@ from xlemis.fuel_effects.properties import (
     property_fields,
 )
 from xlemis.fuel_effects.published import DEFAULT_MODEL, ModelLike, as_model
-from xlemis.report import Chart, Column, Report, Series, Table
+from xlemis.report import Chart, Column, Report, Series, Table, frame_of
+from xlemis.stats.least_squares import Codes
 from xlemis.tables import InputTable, ReadOptions, Schema, TableLike, as_table
 from xlemis.vocabulary import did_you_mean
 
@@ -28,6 +30,7 @@ MOST_PREDICTIONS = 10_000_000
 MOST_CHARTED_CANDIDATES = 6
 _MOST_CHARTED_FUELS = 3000
 _FUELS_NAMED = 3
+_USUAL_T50_F = (145, 245)  # The chart shows at least this span.
 
 _KEYS = (Column("fuel", "Fuel"), Column("bag", "Bag"), Column("response", "Response"))
 _IN_DOMAIN = Column("in_domain", "In domain")
@@ -150,9 +153,13 @@ def changes_from(
 
 def predictions_table(equations: Sequence[Equation], fuels: FuelList, found: Estimates) -> Table:
     rows = np.arange(len(fuels.names))
-    frame = _long(equations, fuels, found, rows, "value")
-    frame["in_domain"] = np.repeat(fuels.inside, len(equations))
-    frame["unit"] = _cycled([each.unit or None for each in equations], len(rows))
+    frame = frame_of(
+        **_long(equations, fuels, rows),
+        **_numbers(rows, value=found.value),
+        unit=np.tile(np.array([each.unit or None for each in equations], object), len(rows)),
+        in_domain=np.repeat(fuels.inside, len(equations)),
+        **_numbers(rows, lower=found.lower, upper=found.upper),
+    )
     columns = [*_KEYS, Column("value", "Value"), Column("unit", "Unit"), _IN_DOMAIN]
     columns += _limit_columns(found)
     return Table("predictions", "Predictions", columns, frame, "audit", meaning(equations))
@@ -161,10 +168,15 @@ def predictions_table(equations: Sequence[Equation], fuels: FuelList, found: Est
 def changes_table(
     equations: Sequence[Equation], fuels: FuelList, found: Estimates, base: int | None
 ) -> Table:
-    rows = np.delete(np.arange(len(fuels.names)), base or 0)
-    frame = _long(equations, fuels, found, rows, "change_pct")
-    frame["in_domain"] = np.repeat(fuels.inside[rows] & fuels.inside[base or 0], len(equations))
-    frame["base"] = None if base is None else fuels.names[base]
+    at = base or 0
+    rows = np.delete(np.arange(len(fuels.names)), at)
+    frame = frame_of(
+        **_long(equations, fuels, rows),
+        **_numbers(rows, change_pct=found.value),
+        base=np.repeat(np.array([fuels.names[at]], object), len(rows) * len(equations)),
+        in_domain=np.repeat(fuels.inside[rows] & fuels.inside[at], len(equations)),
+        **_numbers(rows, lower=found.lower, upper=found.upper),
+    )
     columns = [*_KEYS, Column("change_pct", "Change", "%", 2), Column("base", "Base"), _IN_DOMAIN]
     return Table("changes", "Changes", [*columns, *_limit_columns(found, "%", 2)], frame, "audit")
 
@@ -174,22 +186,17 @@ def _limit_columns(found: Estimates, unit: str = "", decimals: int | None = None
     return [Column(side, f"{side.capitalize()} 95% limit", unit, decimals) for side in sides]
 
 
-def _cycled(labels: list[Any], times: int) -> Any:
-    return pd.Index(labels).take(np.tile(np.arange(len(labels)), times))
+def _long(equations: Sequence[Equation], fuels: FuelList, rows: Codes) -> dict[str, Any]:
+    """The keys of a table with a row for each fuel and equation."""
+    return {
+        "fuel": np.repeat(np.array(fuels.names, object)[rows], len(equations)),
+        "bag": np.tile(np.array([each.bag for each in equations], object), len(rows)),
+        "response": np.tile(np.array([each.response for each in equations], object), len(rows)),
+    }
 
 
-def _long(
-    equations: Sequence[Equation], fuels: FuelList, found: Estimates, rows: Any, name: str
-) -> pd.DataFrame:
-    numbers = zip((name, "lower", "upper"), found, strict=True)
-    return pd.DataFrame(
-        {
-            "fuel": pd.Index(fuels.names).take(np.repeat(rows, len(equations))),
-            "bag": _cycled([each.bag for each in equations], len(rows)),
-            "response": _cycled([each.response for each in equations], len(rows)),
-            **{key: values[:, rows].T.ravel() for key, values in numbers if values is not None},
-        }
-    )
+def _numbers(rows: Codes, **given: Floats | None) -> dict[str, Any]:
+    return {name: each[:, rows].T.ravel() for name, each in given.items() if each is not None}
 
 
 def _overview(
@@ -197,7 +204,7 @@ def _overview(
     shown: Sequence[int],
     fuels: FuelList,
     values: Floats,
-    rows: Any,
+    rows: Codes,
     changes: bool = False,
 ) -> Table:
     """One bag at a glance: a row for each fuel that gets numbers, a column for each response."""
@@ -243,14 +250,25 @@ def _domain_warnings(fuels: FuelList, reasons: list[str | None], extrapolate: bo
 
 
 def _changes_chart(
-    equations: Sequence[Equation], shown: Sequence[int], fuels: FuelList, values: Floats, rows: Any
+    equations: Sequence[Equation],
+    shown: Sequence[int],
+    fuels: FuelList,
+    values: Floats,
+    rows: Codes,
 ) -> Chart:
     labels = [equations[at].response for at in shown]
     first = rows[:MOST_CHARTED_CANDIDATES]
     series = [Series(fuels.names[at], labels, values[shown, at].tolist()) for at in first]
     subject = fuels.names[rows[0]] if len(rows) == 1 else equations[shown[0]].bag
     part = f" (first {len(first)} fuels)" if len(rows) > len(first) else ""
-    return Chart("column", f"Change from the base fuel: {subject}{part}", "", "Change (%)", series)
+    return Chart(
+        "column",
+        f"Change from the base fuel: {subject}{part}",
+        "",
+        "Change (%)",
+        series,
+        y_format="0",
+    )
 
 
 def _domain_chart(domain: Domain, fuels: FuelList) -> Chart:
@@ -273,7 +291,7 @@ def outline(domain: Domain) -> tuple[list[float], list[float]]:
 
 def domain_chart(series: Sequence[Series]) -> Chart:
     """Fuels in the plane of ethanol and T50, on axes that leave room round the points."""
-    t50 = [value for each in series for value in each.y if isinstance(value, float)] or [200.0]
-    span = (20 * np.floor(min(t50) / 20 - 0.25), 20 * np.ceil(max(t50) / 20 + 0.25))
+    t50 = [*_USUAL_T50_F, *(value for each in series for value in each.y)]
+    span = (20.0 * math.floor(min(t50) / 20 - 0.25), 20.0 * math.ceil(max(t50) / 20 + 0.25))
     title = "The fuels' place in the domain"
-    return Chart("scatter", title, "Ethanol (vol %)", "T50 (°F)", series, y_range=span)
+    return Chart("scatter", title, "Ethanol (vol %)", "T50 (°F)", series, None, span, "0", "0")

@@ -80,6 +80,11 @@ RVP = Property(
 )
 AROMATICS = _content("ARO", "aromatics", "aromaticContent", "aromatic", "total aromatics")
 STANDARD = (T50, T90, ETHANOL, RVP, AROMATICS)
+_SPELLINGS = {
+    label_key(spelling): each
+    for each in STANDARD
+    for spelling in (each.symbol, each.field.name, each.field.label, *each.field.synonyms)
+}
 
 FUEL = Field(
     "fuel",
@@ -132,11 +137,7 @@ def name_and_unit(header: str) -> tuple[str, str]:
 
 def standard_property(name: str) -> Property | None:
     """The one of the report's five properties that `name` means, if any."""
-    for known in STANDARD:
-        spellings = (known.symbol, known.field.name, known.field.label, *known.field.synonyms)
-        if label_key(name) in map(label_key, spellings):
-            return known
-    return None
+    return _SPELLINGS.get(label_key(name))
 
 
 def own_property(name: str, unit: str = "") -> Property:

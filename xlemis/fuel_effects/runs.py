@@ -1,6 +1,7 @@
 """A lab's test runs: their distinct fuels, and each response made ready for fitting."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -31,6 +32,7 @@ class Programme:
     fuels: Floats  # a row for each property, a column for each distinct fuel
     fuel_names: list[str]
     fuel_codes: Codes  # of each run
+    incomplete: int  # runs left out
     notes: list[str]
 
     @classmethod
@@ -47,13 +49,15 @@ class Programme:
         # A property that is in no term still tells one fuel from another.
         unused = [each.field.name for each in STANDARD if each not in terms.properties]
         telling = [*used, *(name for name in unused if not table.blank(name).any())]
-        described = pd.DataFrame({name: table[name] for name in telling})
-        codes = np.asarray(described.groupby(telling, sort=False).ngroup(), np.intp)
+        codes = np.zeros(len(table), np.intp)
+        for name in telling:
+            codes = pd.factorize(codes * len(table) + pd.factorize(table[name])[0])[0]
         first = np.unique(codes, return_index=True)[1]
         refuse_too_few_fuels(len(first), terms, "The runs have")
         fuels = np.array([table[name][first] for name in used])
-        labels = pd.Series(table["fuel"][first], dtype=object)
-        if len(split := labels[labels.duplicated()].dropna().unique()):
+        labels = table["fuel"][first].tolist()
+        split = dict.fromkeys(label for label, n in Counter(labels).items() if label and n > 1)
+        if split:
             notes.append(
                 f"The properties of fuel {some_of(split)} differ between runs, so each version "
                 "counts as a fuel of its own. Check for a typing slip."
@@ -62,7 +66,7 @@ class Programme:
             f"{label} (data row {row})" if label in split else label or f"fuel {at}"
             for at, (label, row) in enumerate(zip(labels, table.data_rows[first], strict=True), 1)
         ]
-        return cls(table, Basis.over(terms, fuels), fuels, names, codes, notes)
+        return cls(table, Basis.over(terms, fuels), fuels, names, codes, int(lacking.sum()), notes)
 
 
 def refuse_too_few_fuels(count: int, terms: Terms, subject: str) -> None:

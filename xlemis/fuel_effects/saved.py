@@ -94,8 +94,8 @@ def _entries(model: FuelModel) -> Iterator[Entry]:
     for equation in model.equations:
         if (spread := equation.uncertainty) is not None:
             for entry, df in (
-                ("prediction_df", spread.prediction_df),
-                ("change_df", spread.change_df),
+                ("intercept_df", spread.intercept_df),
+                ("slope_df", spread.slope_df),
             ):
                 yield Entry(entry, equation.response, value=df if np.isfinite(df) else None)
             for row, column in combinations_with_replacement(range(len(names)), 2):
@@ -184,6 +184,8 @@ def _model(found: _Entries) -> FuelModel:
     equations = [_equation(found, each, [INTERCEPT, *names]) for each in found.all("response")]
     if not equations:
         raise InputError("it has no response")
+    if len(found.all("coefficient")) != len(equations) * (len(terms) + 1):
+        raise InputError("a coefficient belongs to no term or no response")
     return FuelModel(
         found.one("name").text or "saved",
         basis,
@@ -211,6 +213,6 @@ def _equation(found: _Entries, head: Entry, names: list[str | None]) -> Equation
         covariance[row, column] = covariance[column, row] = found.number(
             "covariance", response, *pair
         )
-    degrees = [found.one(entry, response).value for entry in ("prediction_df", "change_df")]
+    degrees = [found.one(entry, response).value for entry in ("intercept_df", "slope_df")]
     spread = Uncertainty(covariance, *(df if df and df > 0 else np.inf for df in degrees))
     return replace(equation, uncertainty=spread)

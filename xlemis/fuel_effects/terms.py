@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -35,7 +36,7 @@ class Terms:
     def __len__(self) -> int:
         return len(self.properties) + len(self.pairs)
 
-    @property
+    @cached_property
     def names(self) -> tuple[str, ...]:
         symbols = [each.symbol for each in self.properties]
         products = [

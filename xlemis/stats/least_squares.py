@@ -41,12 +41,13 @@ def collinear_columns(design: Floats, scale: float) -> list[int]:
     >>> collinear_columns(np.array([[1.0, 0, 2], [0, 1, 0], [0, 0, 0]]), 1.0)
     [0, 2]
     """
-    rows, width = design.shape
-    padded = np.vstack([design, np.zeros((max(0, width - rows), width))])
-    triangle = np.asarray(np.linalg.qr(padded, mode="r"))
-    for column in np.flatnonzero(np.abs(np.diagonal(triangle)) < 1e-5 * scale)[:1].tolist():
-        weights = np.linalg.solve(triangle[:column, :column], triangle[:column, column])
-        return [*np.flatnonzero(np.abs(weights) > 1e-4).tolist(), column]
+    products = design.T @ design
+    left = products.copy()
+    for column in range(len(products)):
+        if left[column, column] < 1e-10 * scale**2:
+            weights = np.linalg.solve(products[:column, :column], products[:column, column])
+            return [*np.flatnonzero(np.abs(weights) > 1e-4).tolist(), column]
+        left -= np.outer(left[column], left[column] / left[column, column])
     return []
 
 
@@ -70,5 +71,5 @@ def influence(design: Floats, response: Floats, groups: Codes) -> Influence:
 def residuals(design: Floats, responses: Floats, groups: Codes) -> tuple[Floats, int]:
     """Each response's residuals, and their degrees of freedom. The design may lack rank."""
     centred, targets = within_groups(design, groups), within_groups(responses, groups)
-    coefficients, _, rank, _ = np.linalg.lstsq(centred, targets, rcond=1e-9)
+    coefficients, _, rank, _ = np.linalg.lstsq(centred.T @ centred, centred.T @ targets, 1e-11)
     return targets - centred @ coefficients, len(groups) - int(rank) - int(groups.max()) - 1

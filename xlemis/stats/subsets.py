@@ -82,11 +82,10 @@ def eliminate_backward(
 ) -> tuple[CensoredFit, list[tuple[int, float]]]:
     """Drop the least significant removable term, by likelihood ratio, until all have p < level.
 
-    The terms are the design's first columns; the rest always stay. Returns the last fit, and
-    each dropped term with its p-value.
+    Returns the last fit, and each dropped term with its p-value.
     """
     fit, dropped = full, []
-    while terms := removable([at for at in fit.columns if at < len(parents)], parents):
+    while terms := removable(fit.columns, parents):
         smaller = {term: model.without(fit, term) for term in terms}
         weakest = max(terms, key=lambda term: smaller[term].log_likelihood)
         p_value = fit.ratio_p_value(smaller[weakest])

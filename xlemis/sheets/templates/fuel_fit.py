@@ -3,6 +3,8 @@
 import re
 from dataclasses import replace
 
+import numpy as np
+
 from xlemis.errors import InputError
 from xlemis.examples import example_path
 from xlemis.fuel_effects.fit_report import fit_plan
@@ -35,8 +37,7 @@ SETTINGS = (
         _text(
             "responses",
             "Responses",
-            "The headers of the result columns on Runs, parted by semicolons. For another "
-            "response, add its column there and name it here.",
+            "The headers of the result columns on Runs, parted by semicolons.",
         ),
         required=True,
     ),
@@ -101,8 +102,7 @@ def _example() -> Inputs:
     settings = {"responses": _EXAMPLE_RESPONSES, "t90_squared": 1.0, "reduce": 1.0}
     runs = read_table(example_path("fuel_runs.csv"), _plan(settings).schema)
     simulated = [f"Simulated {name}" for name in runs["vehicle"]]
-    values = {**runs.values, "vehicle": runs["vehicle"].copy()}
-    values["vehicle"][:] = simulated
+    values = {**runs.values, "vehicle": np.array(simulated, object)}
     return Inputs(settings, {RUNS_SHEET: replace(runs, values=values)})
 
 

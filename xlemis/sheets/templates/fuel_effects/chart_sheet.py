@@ -10,6 +10,7 @@ from xlemis.report import Chart, Column, Series, Value, plain_integer, plain_val
 from xlemis.sheets import styles
 from xlemis.sheets.layout import Area, Formula, PlacedChart, Sheet
 from xlemis.sheets.parts import LiveColumn, LiveTable, put_heading, put_live_table
+from xlemis.sheets.templates.fuel_effects.inputs import FUELS_SHEET
 from xlemis.sheets.templates.fuel_effects.result_sheets import CHART_ROWS, Parts
 from xlemis.sheets.templates.fuel_effects.workings_sheet import UNREAL, value_key
 
@@ -18,7 +19,7 @@ _ROW_PX, _CHANGES_PX, _DOMAIN_PX = 20, 740, 470
 
 def add_charts(parts: Parts, comparison: Sheet, changes: LiveTable) -> Sheet:
     """Put both charts on `comparison`, and return the sheet of their points."""
-    sheet = Sheet("Plotted", "live")
+    sheet = Sheet("Plotted", "live", landscape=False)
     row = put_heading(sheet, "Plotted", "The points behind the charts on Comparison.")
     bars = _changes_chart(parts, sheet, row, changes)
     points = _domain_chart(parts, sheet, row + MOST_CHARTED_CANDIDATES + 3)
@@ -77,65 +78,49 @@ def _changes_chart(parts: Parts, sheet: Sheet, row: int, changes: LiveTable) -> 
 
 
 def _domain_chart(parts: Parts, sheet: Sheet, row: int) -> PlacedChart:
-    """A row with nothing to show repeats the base fuel's point, since a chart draws "" as 0."""
-    setup, workings, table = parts.setup, parts.workings, parts.inputs.tables["Fuels"]
-    room, base, corners = workings.table.row_count, workings.base, setup.corners.row_count
-    count = max(room, corners)
-    ethanol, t50 = (table[each.field.name] for each in (ETHANOL, T50))
-    real = ~np.isnan(ethanol + t50) & np.array(
-        [UNREAL not in each for each in workings.statuses], bool
-    )
-    inside = real & np.array([each.startswith("OK") for each in workings.statuses], bool)
-    based = base is not None and bool(workings.fuels.usable[base] & real[base])
+    """A series puts other series' fuels at T50 0, below the axis, since "" would spoil it."""
+    setup, workings, table = parts.setup, parts.workings, parts.inputs.tables[FUELS_SHEET]
+    count = max(workings.table.row_count, setup.corners.row_count)
+    axes = {"ethanol": ETHANOL, "t50": T50}
+    drawn = ~table.blank(ETHANOL.field.name) & ~table.blank(T50.field.name)
+    drawn &= np.array([UNREAL not in each for each in workings.statuses], bool)
+    inside = np.array([each.startswith("OK") for each in workings.statuses], bool)
+    is_base = np.arange(len(table)) == workings.base
+    places = np.select([~drawn, is_base, inside], ["", "base", "inside"], "outside")
 
-    def of_fuel(name: str, position: str = "{position}") -> str:
-        return f"INDEX({workings.table.range(name)},{position})"
+    def of_fuel(name: str) -> str:
+        return f"INDEX({workings.table.range(name)},{{position}})"
 
-    pair = ",".join(of_fuel(value_key(each, setup)) for each in (ETHANOL, T50))
-    faults = of_fuel("faults")
-    kind = (
-        f'IF(OR(COUNT({pair})<2,ISNUMBER(FIND("{UNREAL}",{faults}))),"",IF({faults}="","in","out"))'
+    pair, faults = (
+        ",".join(of_fuel(value_key(each, setup)) for each in axes.values()),
+        of_fuel("faults"),
     )
-    kinds = np.select([inside, real], ["in", "out"], "").tolist()
+    unreal = f'OR(COUNT({pair})<2,ISNUMBER(FIND("{UNREAL}",{faults})))'
+    place = f'IF({{position}}=base_position,"base",IF({faults}="","inside","outside"))'
     columns = [
         LiveColumn(plain_integer("position", "Number"), None, range(1, count + 1)),
-        LiveColumn(Column("kind", "Place"), f'=IFERROR({kind},"")', kinds),
+        LiveColumn(
+            Column("place", "Place"), f'=IFERROR(IF({unreal},"",{place}),"")', places.tolist()
+        ),
     ]
-    kind_range = Area(row + 1, 1, row + count, 1).on(sheet.name)
-    for key, each, values, edge in zip(
-        ("ethanol", "t50"), (ETHANOL, T50), (ethanol, t50), outline(parts.model.domain), strict=True
-    ):
-        edge = [*edge, *[edge[0] if edge else 0.0] * (count - len(edge))]
-        resting = float(values[base]) if based and base is not None else edge[0]
-        name, hull = value_key(each, setup), setup.corners.range(key)
-        drawn = f'AND(INDEX({kind_range},base_position)<>"",{of_fuel("usable", "base_position")})'
-        start, of_base = setup.corners.cell(key, 0), of_fuel(name, "base_position")
-        lines: dict[str, tuple[str, list[float]]] = {
-            "edge": (f"=INDEX({hull},MIN({{position}},ROWS({hull})))", edge),
-            "base": (
-                f"=IF(base_position=0,{start},IF({drawn},{of_base},{start}))",
-                [resting] * count,
-            ),
-        }
-        for place, mask in (("in", inside), ("out", real & ~inside)):
-            lines[place] = (
-                f'=IF({{kind}}="{place}",{of_fuel(name)},{{base_{key}}})',
-                [*np.where(mask, values, resting).tolist(), *[resting] * (count - len(values))],
-            )
-        columns += [
-            LiveColumn(
-                Column(f"{line}_{key}", f"{line.title()}: {each.symbol}", each.field.unit, 1),
-                *cells,
-            )
-            for line, cells in lines.items()
-        ]
-    points = put_live_table(sheet, row, columns, count)
+    edge = outline(parts.model.domain)
     series = {
-        "edge": Series("Tested edge", [], outline(parts.model.domain)[1], colour=7),
-        "in": Series("In the domain", [], [], "points", 0),
-        "out": Series("Outside it", [], t50[real].tolist(), "points", 3),
+        "edge": Series("Tested edge", *edge, colour=7),
+        "inside": Series("In the domain", [], [], "points", 0),
+        "outside": Series("Outside it", [], table[T50.field.name][drawn].tolist(), "points", 3),
         "base": Series("Base", [], [], "points", 1),
     }
+    for line in series:
+        for (key, each), corners in zip(axes.items(), edge, strict=True):
+            if line == "edge":
+                hull = setup.corners.range(key)
+                formula = f"=INDEX({hull},MIN({{position}},ROWS({hull})))"
+                values, rest = corners, corners[0] if corners else 0.0
+            else:
+                formula = f'=IF({{place}}="{line}",{of_fuel(value_key(each, setup))},0)'
+                values, rest = np.where(places == line, table[each.field.name], 0).tolist(), 0.0
+            column = Column(f"{line}_{key}", f"{line.title()}: {each.symbol}", each.field.unit, 1)
+            columns.append(LiveColumn(column, formula, [*values, *[rest] * (count - len(values))]))
+    points = put_live_table(sheet, row, columns, count)
     areas = [(points.area(f"{line}_ethanol"), points.area(f"{line}_t50")) for line in series]
-    chart = replace(domain_chart(list(series.values())), x_format="0", y_format="0", y_range=None)
-    return PlacedChart(chart, 0, 0, sheet.name, areas)
+    return PlacedChart(domain_chart(list(series.values())), 0, 0, sheet.name, areas)

@@ -65,7 +65,7 @@ def sheet_properties(settings: Settings) -> tuple[Property, ...]:
 
 def fuels_sheet(settings: Settings) -> InputSheet:
     intro = "A row for each fuel: the base and its candidates. Type 10 for 10 vol %."
-    return InputSheet(FUELS_SHEET, fuels_schema(sheet_properties(settings)), intro, 30, 10)
+    return InputSheet(FUELS_SHEET, fuels_schema(sheet_properties(settings)), intro, 25, 10)
 
 
 def chosen_model(inputs: Inputs) -> FuelModel:

@@ -18,7 +18,8 @@ from xlemis.sheets.templates.fuel_effects.setup_sheet import Setup
 from xlemis.sheets.templates.fuel_effects.workings_sheet import Workings
 from xlemis.tables.cells import column_letter
 
-CHART_ROWS = 15
+CHART_ROWS = 16
+_MOST_ROWS_ON_ONE_PAGE = 35
 # A column's response, and so its size, may change with the model.
 _BY_SIZE = "[>=100]0.0;[>=1]0.000;0.00000"
 _MEANING = "Emissions are geometric means: use them to compare fuels, not as inventory rates."
@@ -166,5 +167,5 @@ def _put_results(
     sheet.widths = [max(24, sheet.widths[0]), *[11.5] * len(parts.slots), 46]
     sheet.heights[row] = 32 if values is None else 19
     sheet.statuses.append(table.area("status"))
-    sheet.header_row = row
+    sheet.header_row, sheet.one_page = row, fuels.row_count <= _MOST_ROWS_ON_ONE_PAGE
     return table
