@@ -65,5 +65,5 @@ def test_by_type_with_cold_tests_left_out_and_no_hydrocarbons(cli, epa):
     assert set(found.index.get_level_values("pollutant")) == {"CO", "NOx", "CO2", "CH4", "N2O"}
     assert [row["procedure"] for row in result["tables"]["unpaired"]].count("Cold CO") == 2
     assert any("ethanol and aldehydes" in warning for warning in result["warnings"])
-    assert any("THC (g/mi), PM (g/mi)" in warning for warning in result["warnings"])
+    assert any("PM (g/mi), THC (g/mi)" in warning for warning in result["warnings"])
     assert any("N2O" in warning and "default" in warning for warning in result["warnings"])
