@@ -29,6 +29,8 @@ TYPE_OF_MEMBER = {
     "Line": "LineFormat",
     "Fill": "FillFormat",
     "ForeColor": "ColorFormat",
+    "TextFrame2": "TextFormat",
+    "TextRange": "TextFormat",
 }
 
 
@@ -66,7 +68,9 @@ class Recorded:
         vars(self).update(members, kind=kind)
 
     def check(self, name):
-        assert member_exists(self.kind, name, "excel"), f"Excel's {self.kind} has no {name}"
+        # The inventory lacks the drawing formats.
+        known = self.kind.endswith("Format") or member_exists(self.kind, name, "excel")
+        assert known, f"Excel's {self.kind} has no {name}"
 
     def __setattr__(self, name, value):
         self.check(name)
@@ -152,7 +156,7 @@ class Com:
         sheet = getattr(self._inner, "sheet", self._inner)
         if self._inner.vba_type_name in ("Range", "Worksheet", "Font", "Interior", "Border"):
             self._excel.writes[getattr(sheet, "name", None), name] += 1
-        if name != "PageBreak":
+        if name != "PageBreak":  # real, but not modelled
             self._inner.vba_set(name, to_vba(value))
 
     def __call__(self, *args):
@@ -173,6 +177,10 @@ class Excel:
     def extra(self, owner, name):
         if name == "Hwnd":
             return 1
+        if name == "Top":  # The model does not measure wrapped text.
+            return 15.0 * (owner.vba_get("Row") - 1)
+        if name == "AutoFit":
+            return lambda: None
         if name == "FormatConditions":
             return self.extras.setdefault((owner.sheet, owner.vba_get("Address")), Rules())
         if name == "ChartObjects":

@@ -55,7 +55,9 @@ def xlwings_on_windows():
                 importing.setattr(ctypes, name, MagicMock(), raising=False)
             windows = import_module("xlwings._xlwindows")
         atexit.unregister(windows.cleanup)  # It would end other Excel processes.
-        patch.setattr(xlwings.engines, "active", xlwings.Engine(impl=windows.engine))
+        engine = xlwings.Engine(impl=windows.engine)
+        patch.setattr(xlwings.engines, "active", engine)
+        patch.setitem(xlwings.engines.engines_by_name, "excel", engine)
         server = import_module("xlwings.com_server")
         try:
             yield doubles

@@ -16,7 +16,7 @@ _TYPES = {
     "line": "line_markers",
     "scatter": "xy_scatter_lines",
 }
-_LINE_STYLES = {"dashed": "dash", "dotted": "dot", "points": "line_style_none"}
+_DASHES = {"dashed": "line_dash_style_dash", "dotted": "line_dash_style_round_dot"}
 _MARKERS = ("circle", "square", "diamond", "triangle")
 _POINTS_A_PIXEL = 0.75
 
@@ -64,7 +64,12 @@ def _literal(text: str) -> str:
 
 
 def _style_line(drawn: Any, series: Series, colour: str) -> None:
-    drawn.line_color = hex_to_rgb(colour)
+    if series.mark == "points":
+        native.put(drawn.api, "has_line", False)
+    else:
+        drawn.line_color = hex_to_rgb(colour)
+    if series.mark in _DASHES:
+        native.put(drawn.api, "dashes", native.constant(_DASHES[series.mark]))
     if "points" in series.mark:
         drawn.set(
             marker_style=_MARKERS[styles.PALETTE.index(colour) % len(_MARKERS)],
@@ -74,8 +79,6 @@ def _style_line(drawn: Any, series: Series, colour: str) -> None:
         )
     else:
         drawn.marker_style = "none"
-    if series.mark in _LINE_STYLES:
-        native.put(drawn.api, "line_style", native.constant(_LINE_STYLES[series.mark]))
 
 
 def _label_axis(axis: Any, title: str, number_format: str) -> None:

@@ -24,8 +24,12 @@ PROPERTIES = {
     "top_row": ("ActiveWindow.ScrollRow", "active_window.scroll_row"),
     "split_row": ("ActiveWindow.SplitRow", "active_window.split_row"),
     "split_column": ("ActiveWindow.SplitColumn", "active_window.split_column"),
-    "line_style": ("Border.LineStyle", "border.line_style"),
-    "title_size": ("ChartTitle.Font.Size", "chart_title.font_object.font_size"),
+    "dashes": ("Format.Line.DashStyle", "chart_format.line_format.dash_style"),
+    "has_line": ("Format.Line.Visible", "chart_format.line_format.visible"),
+    "title_size": (
+        "ChartTitle.Format.TextFrame2.TextRange.Font.Size",
+        "chart_title.font_object.font_size",
+    ),
     "label_position": ("TickLabelPosition", "tick_label_position"),
 }
 # AppleScript's name -> COM's number.
@@ -33,9 +37,8 @@ CONSTANTS = {
     "portrait": 1,
     "landscape": 2,
     "page_break_manual": -4135,
-    "dash": -4115,
-    "dot": -4118,
-    "line_style_none": -4142,
+    "line_dash_style_round_dot": 3,
+    "line_dash_style_dash": 4,
     "tick_label_position_low": -4134,
 }
 

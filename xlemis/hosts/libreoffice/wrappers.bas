@@ -3,11 +3,20 @@
 Option VBASupport 1
 Option Explicit
 
+Const ERROR_RESULTS = 4
 Global XlemisBridge As Variant
 
 Function XlemisCall(arguments)
-    Dim answer, cells, grid(), r As Long, c As Long
+    Dim answer, cells, values, grid(), r As Long, c As Long
     On Error GoTo Failed
+    ' Referenced cells may still be due for calculation, and may call us in turn. That must
+    ' happen now, as a call to the bridge from inside another crashes the office.
+    For r = 1 To UBound(arguments)
+        If TypeName(arguments(r)) = "Range" Then
+            Set cells = arguments(r).CellRange
+            cells.queryFormulaCells(ERROR_RESULTS)
+        End If
+    Next r
     If IsEmpty(XlemisBridge) Then XlemisBridge = $bridge
     answer = XlemisBridge.invoke(arguments, Array(), Array())
     If Not IsArray(answer) Then
@@ -16,9 +25,9 @@ Function XlemisCall(arguments)
     End If
     ReDim grid(UBound(answer), UBound(answer(0)))
     For r = 0 To UBound(answer)
-        cells = answer(r)
-        For c = 0 To UBound(cells)
-            grid(r, c) = cells(c)
+        values = answer(r)
+        For c = 0 To UBound(values)
+            grid(r, c) = values(c)
         Next c
     Next r
     XlemisCall = grid
