@@ -50,9 +50,9 @@ def some_of(items: Iterable[object], most: int = 5) -> str:
     >>> some_of(range(1, 9), most=3)
     '1, 2, 3 and 5 more'
     """
-    names = [str(item) for item in items]
-    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + rest
+    listed = list(items)
+    rest = f" and {len(listed) - most:,} more" if len(listed) > most else ""
+    return ", ".join(map(str, listed[:most])) + rest
 
 
 def counted(number: float, noun: str) -> str:

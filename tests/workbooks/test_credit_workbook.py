@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from tests.support.fleets import ATLANTA, GUIDE_CATEGORIES, LB, TODAY, fleet, line, random_fleet
 from tests.support.office import named_value, stored_differences
-from xlemis import InputError, fleet_credits, run_workbook, write_credit_workbook
+from xlemis import InputError, batch_credits, fleet_credits, run_workbook, write_credit_workbook
 from xlemis.vocabulary import VEHICLE_TYPES, label_key
 
 FIRST_ROW = 6
@@ -161,11 +161,10 @@ def test_libreoffice_agrees_with_python_after_edits_and_added_lines(
 
 @pytest.fixture
 def small(tmp_path):
-    write_credit_workbook(
-        fleet(line(), line(fuel="e85", alt_fuel_pct=3, name="rare")),
-        tmp_path / "book.xlsx",
-        **ATLANTA,
-    )
+    """A batch's workbook: the same formulas with few spare rows, so quick to recalculate."""
+    lines = fleet(line(), line(fuel="e85", alt_fuel_pct=3, name="rare")).assign(group="book")
+    batch_credits(lines, "group", tmp_path, **ATLANTA)
+    (tmp_path / "_summary.xlsx").unlink()
     return tmp_path / "book.xlsx"
 
 
@@ -221,8 +220,10 @@ def test_bad_input_stops_the_live_totals_and_any_edit_marks_the_results_stale(
         ), name
 
 
-def test_the_template_s_parts(small):
-    book = openpyxl.load_workbook(small)
+def test_the_template_s_parts(tmp_path):
+    path = tmp_path / "book.xlsx"
+    write_credit_workbook(fleet(line()), path, **ATLANTA)
+    book = openpyxl.load_workbook(path)
     assert book.sheetnames[:5] == ["About", "Settings", "Fleet", "Factors", "Multipliers"]
     assert {"Credits", "Report", "Projection", "Audit trail"} < set(book.sheetnames)
     assert book["Fleet"].tables["Fleet"].ref == "A5:U505"
@@ -238,9 +239,9 @@ def test_the_template_s_parts(small):
         assert sheet.sheet_state == "visible"
         assert not sheet.merged_cells.ranges
         assert sheet.sheet_properties.pageSetUpPr.fitToPage
-    assert pd.read_excel(small, "Credits", header=15).loc[0, "CO (lb/day)"] == pytest.approx(
-        500 * 2.15 * 0.24 / LB
-    )
+    assert pd.read_excel(path, "Credits", header=15, engine="openpyxl").loc[
+        0, "CO (lb/day)"
+    ] == pytest.approx(500 * 2.15 * 0.24 / LB)
 
 
 def test_run_writes_a_new_file_and_never_changes_its_input(cli, small):

@@ -14,7 +14,6 @@ from xlemis.credits.lines import Lines, Mask
 from xlemis.credits.power_plants import charging
 from xlemis.credits.rules import Rule
 from xlemis.credits.scenario import Scenario
-from xlemis.credits.schemas import is_one_of
 from xlemis.errors import counted, some_of
 from xlemis.vocabulary import STATES, did_you_mean
 
@@ -30,7 +29,7 @@ _UNLIKELY_MILES_A_DAY = 1000
 
 
 def _about(lines: Lines, mask: Mask, text: str) -> list[str]:
-    names = lines.names[mask]
+    names = lines.names[mask].tolist()
     return [f"{text.rstrip('.')} ({some_of(names, 3)})."] if len(names) else []
 
 
@@ -100,7 +99,7 @@ def _line_cautions(scenario: Scenario, lines: Lines, outcomes: Sequence[Outcome]
     def about(mask: Mask, text: str) -> list[str]:
         return _about(lines, lines.eligible & mask, text)
 
-    dedicated = ~is_one_of(fleet["fuel"], constants.PART_TIME_FUELS)
+    dedicated = ~fleet.is_one_of("fuel", constants.PART_TIME_FUELS)
     yield from about(
         dedicated & (fleet["alt_fuel_pct"] < 100),
         "Dedicated vehicles count as 100% on their fuel, so alt_fuel_pct was not used. If they run "

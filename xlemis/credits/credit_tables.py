@@ -12,6 +12,7 @@ from xlemis.credits.constants import DAYS_A_WEEK
 from xlemis.credits.engine import Outcome
 from xlemis.credits.lines import Floats, Lines
 from xlemis.credits.not_credited import NAME, POLLUTANT, ROW, VEHICLES
+from xlemis.credits.rules import Rule
 from xlemis.credits.scenario import Scenario
 from xlemis.report import Column, Table, frame_of, plain_integer
 
@@ -82,9 +83,16 @@ class CreditTables:
         self._line, self._outcome = np.nonzero(
             np.column_stack([each.credited for each in outcomes])
         )
+        self._flat = self._outcome * len(lines) + self._line
+        first_rule = np.cumsum([0, *(len(each.rules) for each in outcomes)])
+        self._rule = first_rule[self._outcome] + self._gather(lambda each: each.rule_at)
 
     def _gather(self, by_line: Callable[[Outcome], NDArray[Any]]) -> NDArray[Any]:
-        return np.stack([by_line(each) for each in self.outcomes])[self._outcome, self._line]
+        return np.concatenate([by_line(each) for each in self.outcomes]).take(self._flat)
+
+    def _from_rules(self, value: Callable[[Rule], object], dtype: type = object) -> NDArray[Any]:
+        values = [value(rule) for each in self.outcomes for rule in each.rules]
+        return np.array(values, dtype).take(self._rule)
 
     def by_line(self) -> list[Table]:
         line, lines = self._line, self.lines
@@ -110,15 +118,11 @@ class CreditTables:
             vehicles=lines.counts[line],
             weighted_miles=lines.weekly_miles[line] / self.scenario.day_divisor,
             alt_fuel_pct=lines.share[line] * 100,
-            multiplier=self._gather(
-                lambda each: each.by_rule([rule.multiplier for rule in each.rules], float)
-            ),
+            multiplier=self._from_rules(lambda rule: rule.multiplier, float),
             compressor_g_per_mi=self._gather(lambda each: each.compressor_g_per_mi),
-            basis=self._gather(lambda each: each.by_rule([rule.basis for rule in each.rules])),
-            rate_found=self._gather(lambda each: each.by_rule([rule.how for rule in each.rules])),
-            source=self._gather(
-                lambda each: each.by_rule(["; ".join(rule.sources) for rule in each.rules])
-            ),
+            basis=self._from_rules(lambda rule: rule.basis),
+            rate_found=self._from_rules(lambda rule: rule.how),
+            source=self._from_rules(lambda rule: "; ".join(rule.sources)),
         )
         bounds = [
             Column("lb_per_day_low", "Low", "lb/day"),

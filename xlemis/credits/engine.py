@@ -37,7 +37,8 @@ class Outcome:
     gross: Mask  # CNG NOx with no compressor rate, under AirCRED
     off_road: Mask  # not yet built, or past its life: a true zero
     left_out: Mask  # to be listed as not credited
-    reasons: NDArray[Any]
+    reasons: list[str]
+    reason_at: NDArray[np.intp]  # meaningful where `left_out`
 
     def by_rule(self, values: list[Any], dtype: type = object) -> NDArray[Any]:
         """Spread one value for each rule over the lines."""
@@ -80,14 +81,24 @@ def outcome(scenario: Scenario, lines: Lines, year: int, pollutant: str) -> Outc
         spread("baseline_g_per_mi"),
         spread("bhp_hr_per_mi"),
     )
-    reasons = np.where(lines.eligible, spread("reason", object), lines.exclusions)
-    reasons[unbuilt], reasons[retired] = NOT_YET_BUILT, PAST_ITS_LIFE
+    reasons = [
+        *(rule.reason for rule in rules),
+        *lines.exclusions,
+        NOT_YET_BUILT,
+        PAST_ITS_LIFE,
+        _OLDER_ENGINE,
+    ]
+    reason_at = np.where(lines.eligible, rule_at, len(rules) + lines.exclusion_at)
+    reason_at[unbuilt], reason_at[retired] = (
+        reasons.index(NOT_YET_BUILT),
+        reasons.index(PAST_ITS_LIFE),
+    )
     deduction = np.full(len(lines), np.nan)
     if pollutant == "NOx":
         diesel = fleet["baseline_nox_g_per_bhp_hr"]
         by_engines = engine_credit_g_per_mi(work, diesel, fleet["alt_nox_g_per_bhp_hr"])
         expired = ~np.isnan(by_engines) & lines.replaces_older & ~lines.against_older(year)
-        reasons[expired] = _OLDER_ENGINE
+        reason_at[expired] = reasons.index(_OLDER_ENGINE)
         usable = ~np.isnan(by_engines) & ~expired
         credit, baseline = (
             np.where(usable, by_engines, credit),
@@ -116,4 +127,5 @@ def outcome(scenario: Scenario, lines: Lines, year: int, pollutant: str) -> Outc
         off_road=unbuilt | retired,
         left_out=~credited & spread("listed", bool),
         reasons=reasons,
+        reason_at=reason_at,
     )

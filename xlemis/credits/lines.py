@@ -11,8 +11,8 @@ from xlemis.credits import areas, constants
 from xlemis.credits.constants import AIRCRED, DAYS_A_WEEK, DAYS_A_YEAR, WEEKS_A_YEAR
 from xlemis.credits.rules import Kind
 from xlemis.credits.scenario import Scenario
-from xlemis.credits.schemas import is_one_of
 from xlemis.tables import InputTable
+from xlemis.tables.cells import is_filled
 from xlemis.tables.values import clean_text
 from xlemis.vocabulary import CONVENTIONAL_FUELS, label_key
 
@@ -33,7 +33,8 @@ class Lines:
 
     fleet: InputTable
     names: NDArray[Any]
-    exclusions: NDArray[Any]  # why the line earns nothing in any year, else ""
+    exclusions: list[str]  # why lines earn nothing in any year; the first is ""
+    exclusion_at: NDArray[np.intp]
     eligible: Mask
     weekly_miles: Floats
     yearly_miles: Floats
@@ -71,12 +72,12 @@ def describe_lines(fleet: InputTable, scenario: Scenario) -> Lines:
     stated_yearly = _first_known(fleet["miles_per_year"], per_day * fleet["days_per_year"])
     running_day = _first_known(per_day, fleet["miles_per_year"] / fleet["days_per_year"])
     weekly = _first_known(running_day * days_a_week, stated_yearly * DAYS_A_WEEK / DAYS_A_YEAR)
-    part_time = is_one_of(fleet["fuel"], constants.PART_TIME_FUELS)
+    part_time = fleet.is_one_of("fuel", constants.PART_TIME_FUELS)
     share = np.where(part_time, fleet["alt_fuel_pct"] / 100, 1.0)
-    exclusions = _exclusions(fleet, scenario, share)
-    eligible = exclusions == ""
+    exclusions, exclusion_at = _exclusions(fleet, scenario, share)
+    eligible = exclusion_at == 0
 
-    compressed = is_one_of(fleet["fuel"], constants.COMPRESSED_FUELS)
+    compressed = fleet.is_one_of("fuel", constants.COMPRESSED_FUELS)
     compressor = fleet["compressor_nox_g_per_mi"]
     for vehicle_type, rate in zip(
         scenario.compressor["vehicle_type"],
@@ -99,6 +100,7 @@ def describe_lines(fleet: InputTable, scenario: Scenario) -> Lines:
         fleet=fleet,
         names=names,
         exclusions=exclusions,
+        exclusion_at=exclusion_at,
         eligible=eligible,
         weekly_miles=weekly,
         yearly_miles=_first_known(stated_yearly, weekly * WEEKS_A_YEAR),
@@ -115,25 +117,50 @@ def describe_lines(fleet: InputTable, scenario: Scenario) -> Lines:
     )
 
 
+def distinct_rows(keys: NDArray[Any]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """A number from 0 for each distinct key, and the position of one row that has it."""
+    codes, distinct = pd.factorize(keys)
+    example = np.zeros(len(distinct), np.intp)
+    example[codes] = np.arange(len(codes))
+    return codes, example
+
+
 def _first_known(preferred: Floats, otherwise: Floats) -> Floats:
     return np.where(np.isnan(preferred), otherwise, preferred)
 
 
-def _exclusions(fleet: InputTable, scenario: Scenario, share: Floats) -> NDArray[Any]:
-    reasons = np.full(len(fleet), "", dtype=object)
-    # Later reasons replace earlier ones, so the most basic stands.
-    reasons[np.isnan(share)] = NO_SHARE
-    if scenario.method == AIRCRED:
-        reasons[is_one_of(fleet["state"], ("CA",))] = f"{areas.CALIFORNIA_REFUSAL}."
-    reasons[fleet.blank("vehicle_type")] = NO_TYPE
-    reasons[is_one_of(fleet["fuel"], CONVENTIONAL_FUELS)] = CONVENTIONAL
-    for name, reason in (("fuel", OTHER_FUEL), ("vehicle_type", OTHER_TYPE)):
-        for at in np.flatnonzero(is_one_of(fleet[name], ("other",))):
-            typed = clean_text(fleet.cells[name][at] or "") if name in fleet.cells else ""
-            label = "marked other" if label_key(typed) in ("", "other") else typed
-            reasons[at] = f"{reason} ({label})."
-    reasons[fleet["in_service"] == 0] = NOT_IN_SERVICE
-    return reasons
+def _exclusions(
+    fleet: InputTable, scenario: Scenario, share: Floats
+) -> tuple[list[str], NDArray[np.intp]]:
+    in_california = fleet.is_one_of("state", ("CA",)) & (scenario.method == AIRCRED)
+    cases = [  # The first that holds is the reason.
+        (fleet["in_service"] == 0, NOT_IN_SERVICE),
+        *_marked_other(fleet, "vehicle_type", OTHER_TYPE),
+        *_marked_other(fleet, "fuel", OTHER_FUEL),
+        (fleet.is_one_of("fuel", CONVENTIONAL_FUELS), CONVENTIONAL),
+        (fleet.blank("vehicle_type"), NO_TYPE),
+        (in_california, f"{areas.CALIFORNIA_REFUSAL}."),
+        (np.isnan(share), NO_SHARE),
+    ]
+    positions = np.select([mask for mask, _ in cases], range(1, len(cases) + 1))
+    return ["", *(reason for _, reason in cases)], positions
+
+
+def _marked_other(fleet: InputTable, name: str, reason: str) -> list[tuple[Mask, str]]:
+    """A case for each label that was read as "other", so that the reason can quote it."""
+    other = fleet.is_one_of(name, ("other",))
+    typed = fleet.cells.get(name, fleet[name])
+    cases = []
+    for cell in pd.unique(typed[other]):
+        label = clean_text(cell) if is_filled(cell) else "other"
+        same = typed == cell if cell == cell else pd.isna(typed)
+        cases.append(
+            (
+                other & same,
+                f"{reason} ({'marked other' if label_key(label) == 'other' else label}).",
+            )
+        )
+    return cases
 
 
 def _kinds(
@@ -143,10 +170,10 @@ def _kinds(
     names = ("vehicle_type", "fuel", "model_year", "baseline_fuel", "baseline_model_year")
     codes = replaces_older.astype(np.int64)
     for name in names:
-        column, distinct = pd.factorize(fleet[name])
+        column, distinct = fleet.coded(name)
         codes = codes * (len(distinct) + 1) + column + 1
     positions = np.flatnonzero(eligible)
-    _, first, inverse = np.unique(codes[positions], return_index=True, return_inverse=True)
+    inverse, first = distinct_rows(codes[positions])
     kinds = []
     for at in positions[first].tolist():
         vehicle_type, fuel, model_year, stated_fuel, stated_year = (

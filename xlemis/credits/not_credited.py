@@ -1,12 +1,13 @@
 """The lines that earn nothing, each with its reason and the thing to fill in."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from xlemis.credits.engine import Outcome
-from xlemis.credits.lines import Lines
+from xlemis.credits.lines import Lines, distinct_rows
 from xlemis.report import Column, Table, frame_of, plain_integer
 
 NAME = Column("name", "Line")
@@ -15,6 +16,9 @@ ROW = plain_integer("row", "Fleet row")
 VEHICLES = Column("vehicles", "Vehicles", decimals=0)
 _REASON = Column("reason", "Reason, and what to fill in")
 _YEARS = Column("years", "Years")
+
+Gaps = dict[tuple[str, str], list[int]]
+Wording = tuple[str, str, str]  # pollutants, reason, years
 
 
 def filled_in(reason: str, pollutant: str, year: str) -> str:
@@ -31,57 +35,59 @@ def year_spans(years: Sequence[int]) -> str:
     return ", ".join(str(a) if a == b else f"{a}-{b}" for a, b in zip(starts, ends, strict=True))
 
 
-def _members(bits: int) -> list[int]:
-    return [place for place in range(bits.bit_length()) if bits >> place & 1]
+def _gaps(outcomes: Sequence[Outcome], line: int) -> Gaps:
+    """The years in which one line is left out, by pollutant and reason."""
+    years = defaultdict(list)
+    for each in outcomes:
+        if each.left_out[line]:
+            years[each.pollutant, each.reasons[each.reason_at[line]]].append(each.year)
+    return years
+
+
+def _by_pollutant(gaps: Gaps) -> list[Wording]:
+    spans = {key: year_spans(years) for key, years in gaps.items()}
+    return [
+        (pollutant, filled_in(reason, pollutant, years), years)
+        for (pollutant, reason), years in spans.items()
+    ]
+
+
+def _by_reason(gaps: Gaps, pollutant_count: int) -> list[Wording]:
+    pollutants = defaultdict(list)
+    for (pollutant, reason), years in gaps.items():
+        pollutants[reason, year_spans(years)].append(pollutant)
+    return [
+        (
+            "all" if len(names) == pollutant_count > 1 else ", ".join(names),
+            filled_in(reason, ", ".join(names), years),
+            years,
+        )
+        for (reason, years), names in pollutants.items()
+    ]
 
 
 def not_credited_tables(
     lines: Lines, outcomes: Sequence[Outcome], pollutants: Sequence[str]
 ) -> list[Table]:
     """One table with a row for each line and pollutant, and a shorter one for people."""
-    first_year = outcomes[0].year
-    at = [np.flatnonzero(each.left_out) for each in outcomes]
-    sizes = [len(positions) for positions in at]
-    codes, reasons = pd.factorize(
-        np.concatenate(
-            [each.reasons[positions] for each, positions in zip(outcomes, at, strict=True)]
-        )
-    )
-    # Years and pollutants are gathered as bits, so that a long fleet needs no loop over its lines.
-    gaps = pd.DataFrame(
-        {
-            "line": np.concatenate(at),
-            "pollutants": np.repeat(
-                [1 << pollutants.index(each.pollutant) for each in outcomes], sizes
-            ),
-            "reason": codes,
-            "years": np.repeat(
-                np.array([1 << (each.year - first_year) for each in outcomes], np.int64), sizes
-            ),
-        }
-    )
-    by_pollutant = gaps.groupby(["line", "pollutants", "reason"], as_index=False).sum()
-    by_reason = by_pollutant.groupby(["line", "reason", "years"], as_index=False).sum()
+    # Lines that are left out in the same ways are worded once, however long the fleet is.
+    case_at = np.zeros(len(lines), np.intp)
+    for each in outcomes:
+        ways = np.where(each.left_out, each.reason_at + 1, 0)
+        case_at, examples = distinct_rows(case_at * (len(each.reasons) + 1) + ways)
+    cases = [_gaps(outcomes, line) for line in examples.tolist()]
 
-    def worded(rows: pd.DataFrame, every: str | None) -> pd.DataFrame:
-        cases = rows.groupby(["reason", "pollutants", "years"], sort=False).ngroup().to_numpy()
-        texts = []
-        for reason, which, when in (
-            rows[["reason", "pollutants", "years"]].drop_duplicates().to_numpy().tolist()
-        ):
-            names = ", ".join(pollutants[place] for place in _members(which))
-            years = year_spans([first_year + place for place in _members(when)])
-            whole = every and len(_members(which)) == len(pollutants) > 1
-            texts.append(
-                (every if whole else names, filled_in(reasons[reason], names, years), years)
-            )
-        spread = np.array(texts, dtype=object).reshape(-1, 3)[cases]
-        line = rows["line"].to_numpy()
+    def spread(wordings: list[list[Wording]]) -> pd.DataFrame:
+        sizes = np.array([len(rows) for rows in wordings])
+        texts = np.array([row for rows in wordings for row in rows], dtype=object).reshape(-1, 3)
+        line = np.repeat(np.arange(len(lines)), sizes[case_at])
+        within = np.arange(len(line)) - (np.cumsum(sizes[case_at]) - sizes[case_at])[line]
+        text_at = (np.cumsum(sizes) - sizes)[case_at[line]] + within
         return frame_of(
             name=lines.names[line],
-            pollutant=spread[:, 0],
-            reason=spread[:, 1],
-            years=spread[:, 2],
+            pollutant=texts[text_at, 0],
+            reason=texts[text_at, 1],
+            years=texts[text_at, 2],
             vehicles=lines.counts[line],
             row=lines.fleet.row_numbers[line],
         )
@@ -91,14 +97,14 @@ def not_credited_tables(
             "not_credited",
             "Not credited, by pollutant",
             [NAME, POLLUTANT, _REASON, _YEARS, VEHICLES, ROW],
-            worded(by_pollutant, None),
+            spread([_by_pollutant(gaps) for gaps in cases]),
             "data",
         ),
         Table(
             "not_credited_lines",
             "Not credited",
             [NAME, VEHICLES, Column("pollutant", "Pollutants"), _YEARS, _REASON],
-            worded(by_reason, "all"),
+            spread([_by_reason(gaps, len(pollutants)) for gaps in cases]),
             note="These add nothing to the totals. Their credit is unknown or does not apply; it is not zero.",
         ),
     ]

@@ -13,7 +13,6 @@ from xlemis.credits.engine import Outcome
 from xlemis.credits.lines import Lines, Mask
 from xlemis.credits.not_credited import NAME, POLLUTANT
 from xlemis.credits.scenario import Scenario
-from xlemis.credits.schemas import is_one_of
 from xlemis.report import Column, Table, frame_of
 
 
@@ -30,7 +29,7 @@ def _kwh_per_mi() -> "pd.Series[float]":
 def charging(scenario: Scenario, lines: Lines) -> Mask:
     """The lines that plug in during the first year."""
     built = lines.fleet["model_year"] <= scenario.year
-    return np.asarray(lines.eligible & built & is_one_of(lines.fleet["fuel"], PLUG_IN_FUELS))
+    return np.asarray(lines.eligible & built & lines.fleet.is_one_of("fuel", PLUG_IN_FUELS))
 
 
 def power_plant_tables(

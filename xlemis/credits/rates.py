@@ -79,6 +79,7 @@ class RateGroup:
     local: bool = False
     rows: dict[tuple[int | None, int, str], Row] = field(default_factory=dict)
     ages: dict[int, set[int]] = field(default_factory=dict)  # by model year
+    _found: dict[tuple[str, int, int], Rate | None] = field(default_factory=dict)
 
     def place(self, model_year: int, age: int) -> Place:
         cohorts = bracket(sorted(self.ages), model_year)
@@ -86,6 +87,14 @@ class RateGroup:
         return Place(cohorts, older, newer)
 
     def listed_rate(self, pollutant: str, model_year: int, age: int) -> Rate | None:
+        key = (pollutant, model_year, age)
+        if key not in self._found:
+            self._found[key] = (
+                self._interpolated(*key) if self.ages else self.all_ages_rate(pollutant)
+            )
+        return self._found[key]
+
+    def _interpolated(self, pollutant: str, model_year: int, age: int) -> Rate | None:
         place = self.place(model_year, age)
         found = [
             (self.rows.get((cohort, at, pollutant)), weight)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from xlemis.credits.factor_sets import SETS, built_in_factors, built_in_multipliers
@@ -25,6 +25,7 @@ def plain_rows(table: InputTable) -> list[Row]:
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
+@lru_cache(maxsize=1024)
 def sentences(note: str | None) -> list[str]:
     """A row's note, split so that a caution which many rows share is given once."""
     return [

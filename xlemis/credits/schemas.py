@@ -77,14 +77,10 @@ _SOURCE = Field("source", "Source", "text", help="Where the figure comes from. R
 _NOTE = Field("note", "Note", "text", help="A caution that reports repeat when they use this row.")
 
 
-def is_one_of(labels: NDArray[np.object_], wanted: Sequence[str]) -> NDArray[np.bool_]:
-    return pd.Series(labels, dtype=object).isin(wanted).to_numpy()
-
-
 def is_alternative(fleet: InputTable) -> NDArray[np.bool_]:
     """The lines that are road vehicles on an alternative fuel."""
-    usual = is_one_of(fleet["fuel"], (*CONVENTIONAL_FUELS, "other"))
-    return ~usual & ~is_one_of(fleet["vehicle_type"], ("other",))
+    usual = fleet.is_one_of("fuel", (*CONVENTIONAL_FUELS, "other"))
+    return ~usual & ~fleet.is_one_of("vehicle_type", ("other",))
 
 
 def _needed(

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from xlemis import limits
 from xlemis.errors import FileError
 from xlemis.tables import Grid
+from xlemis.tables.cells import is_filled
 
 
 def is_percent_format(number_format: str) -> bool:
@@ -24,7 +25,7 @@ def sheet_grid(
     rows, numbers = [], []
     for number, row in numbered_rows:
         width = len(row)
-        while width and (row[width - 1] is None or row[width - 1] == ""):
+        while width and not is_filled(row[width - 1]):
             width -= 1
         if width > limits.MAX_COLUMNS:
             raise FileError(

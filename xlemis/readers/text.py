@@ -9,8 +9,11 @@ from itertools import islice
 
 from xlemis import limits
 from xlemis.errors import FileError, InputError
+from xlemis.readers.long_text import LongText
 from xlemis.tables import Grid
 
+LONG_TEXT_LINES = 2000
+_HEAD_ROWS = 200
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -67,11 +70,7 @@ def detect_delimiter(text: str) -> str:
         return stated[1]
 
     def evenness(delimiter: str) -> tuple[int, int]:
-        try:
-            sample = io.StringIO(text[:100_000], newline="")
-            rows = list(islice(csv.reader(sample, delimiter=delimiter), 200))
-        except csv.Error:
-            return (0, 0)
+        rows = _sample_rows(text, delimiter)
         widths = Counter(len(row) for row in rows if len(row) > 1)
         # A header is mostly words, so decimal commas cannot pass for the delimiter.
         words = max(
@@ -86,17 +85,39 @@ def detect_delimiter(text: str) -> str:
 
 def text_grid(content: bytes, name: str, encoding: str | None = None) -> Grid:
     text = decode(content, name, encoding)
-    if text.lstrip()[:5].lower() in ("<html", "<!doc", "<?xml", "<tabl"):
+    if text[:1000].lstrip()[:5].lower() in ("<html", "<!doc", "<?xml", "<tabl"):
         raise FileError(f"{name} is a web page or XML. Open it in Excel and save it as .xlsx.")
-    if max(text.count("\n"), text.count("\r")) > limits.MAX_ROWS + 1000:
+    lines = text.count("\n") or text.count("\r")
+    if lines > limits.MAX_ROWS + _HEAD_ROWS:
         raise FileError(f"{name} has more than {limits.MAX_ROWS:,} rows. Split it.")
     delimiter = detect_delimiter(text)
-    rows = _split(text, delimiter, name)
-    if max(map(len, rows), default=0) > limits.MAX_COLUMNS:
-        rows = [_trimmed(row, name) for row in rows]
-    if _GUARDED.search(text):
-        rows = [tuple(cell[1:] if _GUARDED.match(cell) else cell for cell in row) for row in rows]
-    return Grid(rows, name, delimiter=delimiter)
+    guarded = "'" in text and _GUARDED.search(text) is not None
+
+    def all_rows() -> list[tuple[str, ...]]:
+        rows = _split(text, delimiter, name)
+        if max(map(len, rows), default=0) > limits.MAX_COLUMNS:
+            rows = [_trimmed(row, name) for row in rows]
+        if guarded:
+            return [
+                tuple(cell[1:] if _GUARDED.match(cell) else cell for cell in row) for row in rows
+            ]
+        return rows
+
+    if lines > LONG_TEXT_LINES and not guarded:
+        # The sample's last row may be cut short, so it is left out.
+        head = _sample_rows(text, delimiter)[:-1]
+        if head and max(map(len, head)) <= limits.MAX_COLUMNS:
+            return Grid(LongText(text, delimiter, head, all_rows), name, delimiter=delimiter)
+    return Grid(all_rows(), name, delimiter=delimiter)
+
+
+def _sample_rows(text: str, delimiter: str) -> list[tuple[str, ...]]:
+    sample = io.StringIO(text[:100_000], newline="")
+    reader = csv.reader(sample, delimiter=delimiter, skipinitialspace=True)
+    try:
+        return [tuple(row) for row in islice(reader, _HEAD_ROWS)]
+    except csv.Error:
+        return []
 
 
 def _split(text: str, delimiter: str, name: str) -> list[tuple[str, ...]]:

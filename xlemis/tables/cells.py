@@ -1,9 +1,12 @@
 """Raw cells, as a file, sheet or range holds them."""
 
-from collections.abc import Sequence
+from abc import abstractmethod
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+
+import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,19 @@ class Uncalculated:
 
     def __str__(self) -> str:
         return "a formula with no stored value"
+
+
+class BulkRows(Sequence[Sequence[object]]):
+    """Rows that can also be had as columns, which is much quicker for a long table."""
+
+    @abstractmethod
+    def columns_below(
+        self, header: int, numbers: Collection[int], labels: Collection[int]
+    ) -> pd.DataFrame | None:
+        """Every row under position `header`, or None if they must be read one by one.
+
+        The columns at `numbers` may come as numbers; those at `labels` as categories.
+        """
 
 
 @dataclass(frozen=True, eq=False)

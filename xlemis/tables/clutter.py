@@ -18,14 +18,11 @@ _MENTIONS_TOTAL = re.compile(
 
 
 def _labelled(raw: RawColumn, pattern: re.Pattern[str]) -> Mask:
-    texts = raw.texts()
-    hits = [
-        type(text) is str
-        and ("tal" in (low := text.lower()) or "sum" in low)
-        and bool(pattern.fullmatch(text))
-        for text in texts
-    ]
-    return np.array(hits, bool)[raw.codes] if any(hits) else np.zeros(len(raw.codes), bool)
+    lowered = raw.joined_text.lower()
+    if "total" not in lowered and "sum" not in lowered:
+        return np.zeros(len(raw.codes), bool)
+    hits = [type(text) is str and bool(pattern.fullmatch(text)) for text in raw.texts()]
+    return np.array(hits, bool)[raw.codes]
 
 
 def data_rows(
@@ -52,7 +49,7 @@ def data_rows(
             lacking |= ~column.good
             labelled |= spec.kind == "label"
     for raw, match in zip(raws, matches.values(), strict=False):
-        repeated = repeated & (raw.cells == match.header) if raw.texts() else repeated & False
+        repeated &= match.header in raw.joined_text and repeated.any() and raw.cells == match.header
 
     called_total = np.logical_or.reduce([_labelled(raw, TOTAL_LABEL) for raw in raws])
     total = called_total & (lacking | (not labelled))

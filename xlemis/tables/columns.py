@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from pandas.api.types import infer_dtype
 
 from xlemis.tables.header_units import SAME
 from xlemis.tables.schema import NUMERIC_KINDS, Field
@@ -19,18 +20,32 @@ from xlemis.tables.values import (
 )
 
 Mask = NDArray[np.bool_]
+Cells = NDArray[Any] | pd.Categorical
 
 
 class RawColumn:
     """A column's cells, as its distinct values and a code for each row."""
 
-    def __init__(self, cells: NDArray[Any]) -> None:
-        self.cells = cells
-        if cells.dtype.kind in "iuf":
+    def __init__(self, cells: Cells, seldom_repeats: bool = False) -> None:
+        self.codes: NDArray[Any]
+        self.distinct: NDArray[Any]
+        if isinstance(cells, pd.Categorical):
+            self.codes, distinct = cells.codes, cells.categories.to_numpy(dtype=object)
+        elif cells.dtype.kind in "iuf":
             self.codes, self.distinct = np.arange(len(cells)), cells.astype(float)
+            self.cells, self.joined_text = cells, ""
+            return
+        elif seldom_repeats and infer_dtype(cells, skipna=False) == "string":
+            self.codes, distinct = np.arange(len(cells)), cells
         else:
-            codes, distinct = pd.factorize(cells.astype(object, copy=False))
-            self.codes, self.distinct = codes, np.append(distinct, np.array([None]))  # code -1
+            self.codes, distinct = pd.factorize(cells.astype(object, copy=False))
+        self.distinct = np.append(distinct, np.array([None]))  # For the code -1.
+        self.cells = self.distinct[self.codes] if isinstance(cells, pd.Categorical) else cells
+        texts = distinct.tolist()
+        if infer_dtype(distinct, skipna=False) != "string":
+            texts = [text if type(text) is str else "" for text in texts]
+        # One search of this tells whether any cell is worth a closer look.
+        self.joined_text = "\0".join(texts)
 
     def texts(self) -> list[Any]:
         return self.distinct.tolist() if self.distinct.dtype == object else []
@@ -41,17 +56,18 @@ class ReadColumn:
     values: NDArray[Any]  # NaN or None where blank or bad
     good: Mask
     bad: Mask
-    messages: NDArray[Any]
+    messages: dict[int, str]  # by row, for the bad cells
 
 
 def read_column(spec: Field, raw: RawColumn, rules: CellRules) -> ReadColumn:
     size = len(raw.distinct)
     values: NDArray[Any] = np.full(size, None if spec.is_text else np.nan)
-    messages = np.full(size, None)
+    messages = {}
     good, bad = np.zeros(size, bool), np.zeros(size, bool)
     if not rules.aliases:
-        good = _fill_plain(spec, raw.distinct, rules, values)
-    rest = np.flatnonzero(~good & pd.notna(raw.distinct))
+        good = _fill_plain(spec, raw, rules, values)
+    rest = np.flatnonzero(~good)
+    rest = rest[pd.notna(raw.distinct[rest])]
     for at, cell in zip(rest.tolist(), raw.distinct[rest].tolist(), strict=True):
         try:
             if (value := parse_cell(spec, cell, rules)) is not None:
@@ -59,7 +75,8 @@ def read_column(spec: Field, raw: RawColumn, rules: CellRules) -> ReadColumn:
         except CellError as error:
             messages[at], bad[at] = str(error), True
     codes = raw.codes
-    return ReadColumn(values[codes], good[codes], bad[codes], messages[codes])
+    by_row = {row: messages[codes[row]] for row in np.flatnonzero(bad[codes]).tolist()}
+    return ReadColumn(values[codes], good[codes], bad[codes], by_row)
 
 
 def refuse_fractions(
@@ -71,16 +88,17 @@ def refuse_fractions(
     positive = rows & column.good & (column.values > 0)
     if not positive.any() or column.values[positive].max() > 1:
         return
-    for at in np.flatnonzero(positive):
+    for at in np.flatnonzero(positive).tolist():
         if "%" not in str(raw.cells[at]):
             column.messages[at] = ambiguous_percent(column.values[at])
             column.values[at], column.good[at], column.bad[at] = np.nan, False, True
 
 
-def _fill_plain(spec: Field, cells: NDArray[Any], rules: CellRules, values: NDArray[Any]) -> Mask:
+def _fill_plain(spec: Field, raw: RawColumn, rules: CellRules, values: NDArray[Any]) -> Mask:
     """Fill in the cells that need no thought, and say which they are."""
+    cells = raw.distinct
     if spec.kind == "text" and not spec.aliases:
-        plain = np.array([_is_tidy_text(cell) for cell in cells.tolist()], bool)
+        plain = _tidy_texts(raw.joined_text, len(cells))
         values[plain] = cells[plain]
         return plain
     numbers = _bare_numbers(cells, rules) if spec.kind in NUMERIC_KINDS else None
@@ -101,16 +119,18 @@ def _fill_plain(spec: Field, cells: NDArray[Any], rules: CellRules, values: NDAr
     return plain
 
 
-def _is_tidy_text(cell: object) -> bool:
-    return (
-        type(cell) is str
-        and cell.isascii()
-        and cell[:1].isalnum()
-        and not cell[-1].isspace()
-        and "\r" not in cell
-        and not cell.startswith("Err:")
-        and (len(cell) > 4 or cell.lower() not in BLANK_TEXTS)
-    )
+def _tidy_texts(joined: str, size: int) -> Mask:
+    """Which texts are plain ASCII with nothing to trim, and can be neither a blank nor an error."""
+    codes = np.frombuffer(f"\0{joined}\0\0".encode("ascii", "replace"), np.uint8)
+    gaps = np.flatnonzero(codes == 0)
+    if len(gaps) != size + 1:
+        return np.zeros(size, bool)
+    first, last, length = codes[gaps[:-1] + 1], codes[gaps[1:] - 1], np.diff(gaps) - 1
+    maybe_na = (length <= max(map(len, BLANK_TEXTS))) & ((first == ord("n")) | (first == ord("N")))
+    tidy: Mask = (first >= ord("0")) & (last > ord(" ")) & ~maybe_na
+    odd = np.flatnonzero((codes == ord("?")) | (codes == ord(":")) | (codes == ord("\r")))
+    tidy[np.searchsorted(gaps, odd) - 1] = False
+    return tidy
 
 
 def _bare_numbers(cells: NDArray[Any], rules: CellRules) -> NDArray[np.float64] | None:

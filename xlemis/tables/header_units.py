@@ -16,6 +16,7 @@ class Conversion(NamedTuple):
 
 
 SAME = Conversion()
+BRACKETED = re.compile(r"[(\[]([^)\]]*)[)\]]")
 
 _SYMBOLS = {"/": " per ", "#": " number ", "%": " pct ", "$": " usd ", "°": " ", "º": " "}
 _SPELLINGS = {
@@ -145,9 +146,8 @@ def split_unit(header: str) -> tuple[list[str], str]:
     >>> split_unit("NOx (g/km)"), split_unit("rvp_kpa")
     ((['nox'], 'g per km'), (['rvp'], 'kpa'))
     """
-    bracket = r"[(\[]([^)\]]*)[)\]]"
-    name = words(re.sub(bracket, " ", header))
-    inside = " ".join(words(" ".join(re.findall(bracket, header)))).replace("per vehicle", "")
+    name = words(BRACKETED.sub(" ", header))
+    inside = " ".join(words(" ".join(BRACKETED.findall(header)))).replace("per vehicle", "")
     if stated := " ".join(word for word in inside.split() if word not in _REMARKS):
         return name, stated
     for start in range(len(name)):

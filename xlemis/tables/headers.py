@@ -8,6 +8,7 @@ from functools import lru_cache
 from xlemis.errors import InputError, Problem, some_of
 from xlemis.tables.cells import Grid, column_letter, is_filled
 from xlemis.tables.header_units import (
+    BRACKETED,
     SAME,
     Conversion,
     UnitRefusedError,
@@ -38,8 +39,8 @@ def _key(parts: Sequence[str]) -> str:
 @lru_cache(maxsize=8192)
 def _keys(header: str) -> tuple[str, str | None]:
     """A header's key, and its key without the unit or remark that it states."""
-    name, _ = split_unit(header)
-    whole = words(header)
+    whole, unbracketed = words(header), words(BRACKETED.sub(" ", header))
+    name = split_unit(header)[0] or unbracketed  # "Miles per day (avg)" is all unit.
     return _key(whole), (_key(name) if name and name != whole else None)
 
 

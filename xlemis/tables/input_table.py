@@ -1,7 +1,8 @@
 """A parsed table that remembers which cell each value came from."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -29,6 +30,10 @@ class InputTable:
     problems: Sequence[Problem] = ()
     unused_headers: Sequence[str] = ()
 
+    @cached_property
+    def _coded(self) -> dict[str, tuple[NDArray[np.intp], list[Any]]]:
+        return {}
+
     def __len__(self) -> int:
         return len(self.row_numbers)
 
@@ -48,7 +53,22 @@ class InputTable:
         return self.row_numbers - (self.header_row or 0)
 
     def blank(self, name: str) -> NDArray[np.bool_]:
+        if self.schema[name].kind == "label":
+            return self.coded(name)[0] < 0
         return np.asarray(pd.isna(self.values[name]))
+
+    def coded(self, name: str) -> tuple[NDArray[np.intp], list[Any]]:
+        """A field's distinct values, and each row's position among them: -1 where blank."""
+        if name not in self._coded:
+            values = self.values[name]
+            # A field with no column holds one value throughout.
+            codes, distinct = pd.factorize(values if name in self.matches else values[:1])
+            self._coded[name] = (np.broadcast_to(codes, len(values)), distinct.tolist())
+        return self._coded[name]
+
+    def is_one_of(self, name: str, labels: Collection[str]) -> NDArray[np.bool_]:
+        codes, distinct = self.coded(name)
+        return np.array([*(label in labels for label in distinct), False])[codes]
 
     def where(self, position: int, name: str) -> str:
         """Name the cell of field `name` in the row at `position`."""

@@ -1,7 +1,9 @@
 """From a grid or a DataFrame to an InputTable, with every problem found in one pass."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 from typing import Any
 
@@ -11,9 +13,9 @@ from numpy.typing import NDArray
 
 from xlemis import limits
 from xlemis.errors import InputError, Problem, some_of
-from xlemis.tables.cells import Grid, is_filled
+from xlemis.tables.cells import BulkRows, Grid, is_filled
 from xlemis.tables.clutter import data_rows
-from xlemis.tables.columns import RawColumn, ReadColumn, read_column, refuse_fractions
+from xlemis.tables.columns import Cells, RawColumn, ReadColumn, read_column, refuse_fractions
 from xlemis.tables.headers import find_header, header_texts, match_columns
 from xlemis.tables.input_table import InputTable
 from xlemis.tables.schema import NUMERIC_KINDS, Field, ReadOptions, Schema
@@ -32,19 +34,20 @@ def as_table(table: TableLike, schema: Schema, options: ReadOptions = ReadOption
         return parse_grid(table, schema, options).check()
     if not isinstance(table, pd.DataFrame):
         raise InputError(f"The {schema.name} table must be a DataFrame; read_table() reads a file.")
-    frame = table
-
-    def column(position: int) -> NDArray[Any]:
-        series = frame.iloc[:, position]
-        if isinstance(series.dtype, np.dtype) and series.dtype.kind in "iuf":
-            return series.to_numpy()
-        return np.where(series.isna(), np.array(None), series.to_numpy(dtype=object))
-
-    origin = Grid((), name=schema.name)
-    rows = np.arange(1, len(frame) + 1)
+    origin, headers = Grid((), name=schema.name), header_texts(list(table.columns))
+    rows = np.arange(1, len(table) + 1)
     return _parse(
-        header_texts(list(frame.columns)), column, rows, None, origin, schema, options
+        headers, partial(_frame_column, table), rows, None, origin, schema, options
     ).check()
+
+
+def _frame_column(frame: pd.DataFrame, position: int) -> Cells:
+    series = frame.iloc[:, position]
+    if isinstance(series.dtype, pd.CategoricalDtype):
+        return pd.Categorical(series)
+    if isinstance(series.dtype, np.dtype) and series.dtype.kind in "iufO":
+        return series.to_numpy()
+    return np.where(series.isna(), np.array(None), series.to_numpy(dtype=object))
 
 
 def empty_table(schema: Schema) -> InputTable:
@@ -63,17 +66,19 @@ def parse_grid(grid: Grid, schema: Schema, options: ReadOptions = ReadOptions())
             f"No {schema.name} table was found in {grid.place}: expected a header row with "
             f"{some_of(wanted, 8)}. If the headers differ, name them with --column FIELD=HEADER."
         )
-    headers, body = header_texts(grid.rows[at]), grid.rows[at + 1 :]
+    headers, origin = header_texts(grid.rows[at]), replace(grid, rows=(), row_numbers=None)
+    if (frame := _in_bulk(grid, at, schema, options)) is not None:
+        rows = np.arange(at + 2, at + 2 + len(frame))
+        return _parse(headers, partial(_frame_column, frame), rows, at + 1, origin, schema, options)
+
+    body = grid.rows[at + 1 :]
     numbers = np.arange(1, len(grid.rows) + 1) if grid.row_numbers is None else grid.row_numbers
     row_numbers = np.asarray(numbers[at + 1 :], dtype=np.int64)
     width = max(position for position, header in enumerate(headers) if header) + 1
+    spilled = _spilled(body, len(headers)) if grid.delimiter else []
     if set(map(len, body)) - {width}:
-        spilled = [len(row) > width and any(map(is_filled, row[width:])) for row in body]
         body = [(*row[:width], *[None] * (width - len(row))) for row in body]
-    else:
-        spilled = []
     cells = np.fromiter(chain.from_iterable(body), object, len(body) * width).reshape(-1, width)
-    origin = replace(grid, rows=(), row_numbers=None)
     table = _parse(
         headers[:width],
         lambda position: cells[:, position],
@@ -83,10 +88,36 @@ def parse_grid(grid: Grid, schema: Schema, options: ReadOptions = ReadOptions())
         schema,
         options,
     )
-    if grid.delimiter is None or not any(spilled):
+    if grid.delimiter is None or not spilled:
         return table
     shifted = np.isin(table.row_numbers, row_numbers[spilled])
     return _with_problems(table, _shifted_rows(table, shifted, grid.delimiter))
+
+
+def _in_bulk(grid: Grid, header: int, schema: Schema, options: ReadOptions) -> pd.DataFrame | None:
+    if not isinstance(grid.rows, BulkRows):
+        return None
+    matches, _ = match_columns(header_texts(grid.rows[header]), schema, options, grid.place)
+    # Only where commas part the cells is 1.200 sure to mean 1.2; elsewhere the text must be seen.
+    plain = grid.delimiter == "," and options.decimal != "comma"
+    aliased = {schema[name].name for name in options.aliases}
+    kinds = {
+        match.position: schema[name].kind for name, match in matches.items() if name not in aliased
+    }
+    numbers = [position for position, kind in kinds.items() if plain and kind in NUMERIC_KINDS]
+    labels = [position for position, kind in kinds.items() if kind == "label"]
+    return grid.rows.columns_below(header, numbers, labels)
+
+
+def _spilled(body: Sequence[Sequence[object]], width: int) -> list[int]:
+    """The rows that are longer than the header, unless by blank cells that most rows have."""
+    lengths = Counter(map(len, body))
+    if max(lengths, default=0) <= width:
+        return []
+    usual = max(sorted(length for length in lengths if length >= width), key=lengths.__getitem__)
+    return [
+        at for at, row in enumerate(body) if len(row) > usual or any(map(is_filled, row[width:]))
+    ]
 
 
 def _shifted_rows(table: InputTable, shifted: NDArray[np.bool_], delimiter: str) -> list[Problem]:
@@ -103,7 +134,7 @@ def _shifted_rows(table: InputTable, shifted: NDArray[np.bool_], delimiter: str)
 
 def _parse(
     headers: Sequence[str],
-    column: Callable[[int], NDArray[Any]],
+    column: Callable[[int], Cells],
     row_numbers: NDArray[np.int64],
     header_row: int | None,
     origin: Grid,
@@ -113,7 +144,10 @@ def _parse(
     if len(row_numbers) > limits.MAX_ROWS:
         raise InputError(f"{origin.place} has more than {limits.MAX_ROWS:,} rows. Split it.")
     matches, notes = match_columns(headers, schema, options, origin.place)
-    raws = {name: RawColumn(column(match.position)) for name, match in matches.items()}
+    raws = {
+        name: RawColumn(column(match.position), schema[name].kind == "text")
+        for name, match in matches.items()
+    }
     numeric = (raw.texts() for name, raw in raws.items() if schema[name].kind in NUMERIC_KINDS)
     decimal = options.decimal or infer_decimal_mark(chain.from_iterable(numeric), origin.delimiter)
     aliases = {schema[name].name: labels for name, labels in options.aliases.items()}
@@ -135,6 +169,7 @@ def _parse(
     for name in matches:
         refuse_fractions(schema[name], raws[name], columns[name], rules[name], keep)
 
+    kept = np.flatnonzero(keep)
     presets = {schema[name].name: value for name, value in options.values.items()}
     table = InputTable(
         schema,
@@ -156,14 +191,17 @@ def _parse(
         "the row is called a total but is filled in like data. Delete it or rename it.",
     )
     for name, read in columns.items():
-        spec, bad, messages = schema[name], read.bad[keep], read.messages[keep]
+        spec, bad = schema[name], read.bad[keep]
         problems += [
-            Problem(table.where(position, name), messages[position], position)
+            Problem(table.where(position, name), read.messages[kept[position]], position)
             for position in np.flatnonzero(bad).tolist()
         ]
         if spec.required and not spec.blank_ok:
             message = f"the cell is blank; expected {spec.expected}."
-            problems += table.problems_at(table.blank(name) & ~bad, name, message)
+            blank = ~(read.good[keep] | bad)
+            problems += (
+                table.problems_at(blank & table.blank(name), name, message) if blank.any() else []
+            )
     table = _with_problems(table, problems)
     return _with_problems(table, list(schema.rules(table))) if schema.rules else table
 
@@ -190,6 +228,8 @@ def _values(
 
 def _with_problems(table: InputTable, more: Sequence[Problem]) -> InputTable:
     """Add problems in row order, keeping only the first for any one cell."""
+    if not more:
+        return table
     first: dict[str, Problem] = {}
     for problem in (*table.problems, *more):
         first.setdefault(problem.where, problem)

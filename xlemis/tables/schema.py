@@ -88,6 +88,9 @@ class Schema:
     def __getitem__(self, name: str) -> Field:
         """The field that an option such as --column names."""
         for candidate in self.fields:
+            if candidate.name == name:
+                return candidate
+        for candidate in self.fields:
             if label_key(candidate.name) == label_key(name):
                 return candidate
         names = [candidate.name for candidate in self.fields]

@@ -13,7 +13,7 @@ from xlemis.credits.engine import outcome
 from xlemis.credits.lines import describe_lines
 from xlemis.credits.rows import NO_SOURCE, published_set
 from xlemis.credits.scenario import SETTINGS
-from xlemis.credits.schemas import COMPRESSOR, MULTIPLIERS, is_one_of
+from xlemis.credits.schemas import COMPRESSOR, MULTIPLIERS
 from xlemis.examples import example_path
 from xlemis.readers import read_table
 from xlemis.report import Report
@@ -77,7 +77,7 @@ def inputs_of(
         settings | {"through": scenario.through if scenario.through > scenario.year else None},
         {
             FLEET_SHEET.name: on_sheet(fleet),
-            FACTORS_SHEET.name: factors.select(is_one_of(factors["vehicle_type"], vehicle_types)),
+            FACTORS_SHEET.name: factors.select(factors.is_one_of("vehicle_type", vehicle_types)),
             MULTIPLIERS_SHEET.name: as_table(multipliers.replace(NO_SOURCE, ""), MULTIPLIERS),
             COMPRESSOR_SHEET.name: scenario.compressor
             if len(scenario.compressor)

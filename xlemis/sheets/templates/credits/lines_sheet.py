@@ -79,7 +79,7 @@ class LineWorkings:
     def _standing(self, at: int) -> str:
         kind = self.kinds[at]
         if kind is None:
-            return _exclusion(self.lines.exclusions[at])
+            return _exclusion(self.lines.exclusions[self.lines.exclusion_at[at]])
         if kind.model_year > self.scenario.year:
             return NOT_BUILT
         gap = self.aircred and rules.aircred_gap(kind.vehicle_type, kind.fuel, self.scenario.season)

@@ -1,0 +1,9 @@
+"""Run every benchmark, printing a row of docs/benchmarks.md for each result."""
+
+from importlib import import_module
+
+from benchmarks.timing import machine
+
+print(machine())
+for topic in ("credits", "batch", "functions", "inventory", "fuel_effects", "deterioration"):
+    import_module(f"benchmarks.{topic}").main()

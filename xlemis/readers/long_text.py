@@ -1,0 +1,65 @@
+"""A long text table, cut into columns by pandas' C parser when nothing in it needs more care."""
+
+import io
+from collections.abc import Callable, Collection, Iterator, Sequence
+from functools import cached_property
+from typing import Any, overload
+
+import pandas as pd
+
+from xlemis.tables.cells import BulkRows
+
+Row = tuple[str, ...]
+
+
+class LongText(BulkRows):
+    """The first rows are at hand; the rest are split only if `columns_below` will not do."""
+
+    def __init__(
+        self, text: str, delimiter: str, head: Sequence[Row], split: Callable[[], Sequence[Row]]
+    ) -> None:
+        self._text, self._delimiter, self._head, self._split = text, delimiter, head, split
+
+    @cached_property
+    def _rows(self) -> Sequence[Row]:
+        return self._split()
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __iter__(self) -> Iterator[Row]:
+        yield from self._head
+        yield from self._rows[len(self._head) :]
+
+    @overload
+    def __getitem__(self, at: int) -> Row: ...
+    @overload
+    def __getitem__(self, at: slice) -> Sequence[Row]: ...
+    def __getitem__(self, at: int | slice) -> Row | Sequence[Row]:
+        return (self._head if isinstance(at, int) and 0 <= at < len(self._head) else self._rows)[at]
+
+    def columns_below(
+        self, header: int, numbers: Collection[int], labels: Collection[int]
+    ) -> pd.DataFrame | None:
+        text, width = self._text, len(self[header])
+        kinds: dict[Any, Any] = {
+            at: "category" if at in labels else object for at in range(width) if at not in numbers
+        }
+        try:
+            frame = pd.read_csv(
+                io.BytesIO(text.encode()),
+                sep=self._delimiter,
+                header=None,
+                skiprows=header + 1,
+                dtype=kinds,
+                keep_default_na=False,
+                na_values={at: [""] for at in numbers},
+                skip_blank_lines=False,
+                skipinitialspace=True,
+                low_memory=False,
+            )
+        except (ValueError, OverflowError):  # Ragged rows and open quotes: the slow way names them.
+            return None
+        # With one row to a line, no quotation mark has swallowed its neighbours.
+        lines = text.count("\n") + (not text.endswith("\n"))
+        return frame if frame.shape == (lines - header - 1, width) else None
