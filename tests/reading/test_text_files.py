@@ -37,6 +37,7 @@ SAME = {
             ["Total vehicles", *[None] * 3, 1223],
         ]
     ),
+    "a row of units": text([[*[None] * 4, "-", "(miles)", "days", "%", "$"], *ROWS]),
     "repeated header": text([ROWS[0], HEADER, *ROWS[1:]]),
     "columns in any order": text([row[::-1] for row in ROWS], HEADER[::-1]),
     "people's headers": text(
@@ -109,6 +110,12 @@ REFUSED = {
     "another currency": (text(changed(cost_usd_0="€63000")), "cell I2"),
     "an unquoted comma": (text().replace("1200", "1,200"), "more cells than the header"),
     "an unquoted comma before a blank": (text().replace("60,7", "1,060,7"), "more cells than"),
+    "another unit in a row of its own": (
+        text([[*[None] * 5, "km", *[None] * 3], *ROWS]),
+        "Move the unit",
+    ),
+    "cyrillic": (text(changed(name_0="Автобусы")).encode("cp1251"), "--encoding"),
+    "utf-8 with a stray byte": (text().encode().replace(b"Pool", b"P\x96ool"), "--encoding"),
     "an open quote": (text(changed(name_1='"Pool')), "never closes"),
     "an error value": (text(changed(cost_usd_1="#N/A")), "the error #N/A"),
     "infinity": (text(changed(miles_per_day_1="inf")), "cell F3"),
@@ -218,6 +225,22 @@ def test_a_dataframe_follows_the_same_rules():
         as_table(frame, FLEET)
     with pytest.raises(InputError, match="row 1, column count"):
         as_table(frame.assign(count=[True, 1, 2]), FLEET)
+
+
+@pytest.mark.parametrize(
+    "dates",
+    [
+        ["1970-01-13", "1970/02/01"],
+        ["1/13/1970", "2/1/1970 0:00"],
+        ["13.01.1970", "01.02.1970"],
+        ["13 Jan 1970", "February 1, 1970"],
+    ],
+)
+def test_dates_whose_order_the_column_shows(dates):
+    schema = Schema("test", (Field("day", "Day", "date"),))
+    assert as_table(pd.DataFrame({"day": dates}), schema)["day"].tolist() == [12, 31]
+    with pytest.raises(InputError, match="reads two ways"):
+        as_table(pd.DataFrame({"day": ["1/2/1970", "3/4/1970"]}), schema)
 
 
 def outcome(path):

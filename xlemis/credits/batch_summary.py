@@ -95,7 +95,7 @@ def _pounds_name(pollutant: str) -> str:
 def summary_report(
     results: Sequence[GroupResult], scenario: Scenario, by: str, notes: Sequence[str]
 ) -> Report:
-    headline = [name for name in ("NOx", "CO2e") if name in scenario.pollutants] or [
+    headline: list[str] = [name for name in ("NOx", "CO2e") if name in scenario.pollutants] or [
         scenario.pollutants[0]
     ]
     pounds = {name: Column(_pounds_name(name), name, "lb/day") for name in scenario.pollutants}

@@ -88,7 +88,8 @@ class CreditTables:
         self._rule = first_rule[self._outcome] + self._gather(lambda each: each.rule_at)
 
     def _gather(self, by_line: Callable[[Outcome], NDArray[Any]]) -> NDArray[Any]:
-        return np.concatenate([by_line(each) for each in self.outcomes]).take(self._flat)
+        values: NDArray[Any] = np.concatenate([by_line(each) for each in self.outcomes])
+        return values.take(self._flat)
 
     def _from_rules(self, value: Callable[[Rule], object], dtype: type = object) -> NDArray[Any]:
         values = [value(rule) for each in self.outcomes for rule in each.rules]

@@ -74,7 +74,7 @@ def outcome(scenario: Scenario, lines: Lines, year: int, pollutant: str) -> Outc
 
     def spread(name: str, dtype: type = float) -> NDArray[Any]:
         by_rule: NDArray[Any] = np.array([getattr(rule, name) for rule in rules], dtype=dtype)
-        return by_rule[rule_at]
+        return by_rule.take(rule_at)
 
     credit, baseline, work = (
         spread("credit_g_per_mi"),

@@ -21,6 +21,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Accented letters in a long run, East Asian lead bytes, or UTF-8 with a stray byte in it.
+_NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|(?:[\x81-\x84\x88-\x90][\x40-\xfc]){2}|\xc3[\x80-\xbf]")
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*[\r\n]', re.IGNORECASE)
 # Our CSV files put an apostrophe before text that a spreadsheet would take for a formula.
 _GUARDED = re.compile(r"'(?='*[=+\-@\t\r])")
@@ -37,6 +39,11 @@ def detect_encoding(content: bytes) -> str:
     try:
         codecs.utf_8_decode(content)  # Lets a sample end in the middle of a character.
     except UnicodeDecodeError:
+        if _NOT_WESTERN.search(content):
+            raise FileError(
+                "The file's text is not all UTF-8, and does not look like Windows-1252. Save it "
+                "as CSV UTF-8, or name its encoding with --encoding."
+            ) from None
         return "cp1252"
     return "utf-8"
 

@@ -29,6 +29,7 @@ from xlemis.sheets.template import (
     Template,
 )
 from xlemis.tables import Field, InputTable
+from xlemis.tables.dates import EPOCH
 from xlemis.version import __version__
 
 KIND_LABEL = "xlemis template"
@@ -49,9 +50,7 @@ def _input_cell(spec: Field, value: Value, style: Style) -> Cell:
     if spec.kind == "flag":
         return "yes" if value else "no"
     if spec.kind == "date":
-        return str(datetime.datetime(1970, 1, 1) + datetime.timedelta(days=value)).removesuffix(
-            " 00:00:00"
-        )
+        return str(EPOCH + datetime.timedelta(days=value)).removesuffix(" 00:00:00")
     if spec.kind == "share" and 0 < value < LEAST_BARE_SHARE_PCT:
         return Styled(value / 100, style._replace(number_format="0.0#%"))
     return value

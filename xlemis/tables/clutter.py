@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
 import numpy as np
 from numpy.typing import NDArray
 
-from xlemis.errors import some_of
+from xlemis.errors import InputError, some_of
 from xlemis.tables.columns import Mask, RawColumn, ReadColumn
+from xlemis.tables.header_units import UnitRefusedError, conversion_for, is_unit
 from xlemis.tables.headers import ColumnMatch
-from xlemis.tables.schema import Schema
+from xlemis.tables.schema import NUMERIC_KINDS, Schema
 
 TOTAL_LABEL = re.compile(r"\s*((grand|sub|fleet)[\s-]?)?(totals?|sum)\W*", re.IGNORECASE)
 _MENTIONS_TOTAL = re.compile(
@@ -23,6 +25,25 @@ def _labelled(raw: RawColumn, pattern: re.Pattern[str]) -> Mask:
         return np.zeros(len(raw.codes), bool)
     hits = [type(text) is str and bool(pattern.fullmatch(text)) for text in raw.texts()]
     return np.array(hits, bool)[raw.codes]
+
+
+def _is_units_row(
+    schema: Schema, raws: Sequence[RawColumn], matches: Mapping[str, ColumnMatch]
+) -> bool:
+    """Whether the first row holds units. One that is not ours must not pass as a note."""
+    found = False
+    for raw, (name, match) in zip(raws, matches.items(), strict=False):
+        cell, unit = raw.cells[0], schema[name].own_unit
+        if schema[name].kind in NUMERIC_KINDS and isinstance(cell, str) and is_unit(cell):
+            found = True
+            with suppress(UnitRefusedError):
+                if conversion_for(f"({cell.strip('()[] ')})", unit) == match.conversion:
+                    continue
+            raise InputError(
+                f'The row under the headers gives "{match.header}" in {cell}. Move the unit into '
+                f'the header, as "{match.header} ({cell.strip("()[] ")})", and delete that row.'
+            )
+    return found
 
 
 def data_rows(
@@ -59,6 +80,8 @@ def data_rows(
 
     wordy = (filled > 0) & ~understood & ~total & ~repeated
     note = wordy & (filled == 1) & (len(columns) > 1)
+    if size and wordy[0] and _is_units_row(schema, raws, matches):
+        note[0] = True
     last = np.flatnonzero(understood & ~total)[-1:]
     if len(last):
         # Below the table, a note's own commas may spread it over a few cells.

@@ -1,7 +1,7 @@
 """Reading a whole column. Each distinct cell is read once, and plain numbers in bulk."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from pandas.api.types import infer_dtype
 
+from xlemis.tables.dates import is_month_first
 from xlemis.tables.header_units import SAME
 from xlemis.tables.schema import NUMERIC_KINDS, Field
 from xlemis.tables.values import (
@@ -61,6 +62,8 @@ class ReadColumn:
 
 def read_column(spec: Field, raw: RawColumn, rules: CellRules) -> ReadColumn:
     size = len(raw.distinct)
+    if spec.kind == "date":
+        rules = replace(rules, month_first=is_month_first(raw.texts()))
     values: NDArray[Any] = np.full(size, None if spec.is_text else np.nan)
     messages = {}
     good, bad = np.zeros(size, bool), np.zeros(size, bool)

@@ -140,6 +140,10 @@ _KNOWN = frozenset(_NEVER_CONVERTED).union(*map(_conversions, _CONVERTIBLE))
 _UNIT_WORDS = frozenset(" ".join(_KNOWN).split())
 
 
+def is_unit(text: str) -> bool:
+    return " ".join(words(text)) in _KNOWN or not _SCALE_WORDS.isdisjoint(words(text))
+
+
 def split_unit(header: str) -> tuple[list[str], str]:
     """A header's name, and the unit or remark in its brackets or at its end.
 

@@ -170,7 +170,7 @@ def match_columns(
 def _conversion(header: str, field: Field, trusted: bool) -> Conversion:
     if field.kind not in NUMERIC_KINDS:
         return SAME
-    unit = field.unit or ("%" if field.kind in ("share", "percent") else "")
+    unit = field.own_unit
     try:
         return conversion_for(header, unit, trusted=trusted or header == field.name)
     except UnitRefusedError as refusal:

@@ -50,6 +50,10 @@ class Field:
         return self.kind in ("text", "label")
 
     @property
+    def own_unit(self) -> str:
+        return self.unit or ("%" if self.kind in ("share", "percent") else "")
+
+    @property
     def bounds(self) -> tuple[float | None, float | None]:
         """The least and greatest value allowed."""
         if self.kind == "share":

@@ -1,6 +1,5 @@
 """Reading one cell as one field's value."""
 
-import datetime
 import fnmatch
 import math
 import numbers
@@ -13,6 +12,7 @@ from typing import Literal
 
 from xlemis.errors import InputError
 from xlemis.tables.cells import ErrorCell, Percent, Uncalculated
+from xlemis.tables.dates import days_since_1970
 from xlemis.tables.header_units import SAME, Conversion, UnitRefusedError, conversion_for
 from xlemis.tables.schema import Field
 from xlemis.vocabulary import did_you_mean, label_key
@@ -53,6 +53,7 @@ class CellRules:
     percent: Literal["points", "fraction"] | None = None
     conversion: Conversion = SAME
     aliases: Mapping[str, object] = field(default_factory=dict)
+    month_first: bool | None = None  # of dates; None where the column does not show it
 
 
 def clean_text(cell: object) -> str:
@@ -115,7 +116,9 @@ def parse_cell(spec: Field, cell: object, rules: CellRules) -> str | float | Non
     if spec.kind == "flag":
         return _flag(spec, text)
     if spec.kind == "date":
-        return _days(spec, text)
+        if (days := days_since_1970(text, rules.month_first)) is None:
+            raise _unexpected(spec, text, " Put the year first, since 01/02/2024 reads two ways.")
+        return days
     value = _number(spec, cell, text, rules)
     if not within_bounds(spec, value):
         raise _unexpected(spec, text)
@@ -182,13 +185,6 @@ def _flag(spec: Field, text: str) -> float:
     return float(key in _YES)
 
 
-def _days(spec: Field, text: str) -> float:
-    with suppress(ValueError):
-        moment = datetime.datetime.fromisoformat(text.replace("/", "-")).replace(tzinfo=None)
-        return (moment - datetime.datetime(1970, 1, 1)) / datetime.timedelta(days=1)
-    raise _unexpected(spec, text, " Put the year first, since 01/02/2024 reads two ways.")
-
-
 def _number(spec: Field, cell: object, text: str, rules: CellRules) -> float:
     unit = ""
     if isinstance(cell, Percent):
@@ -232,7 +228,7 @@ def _spelled_number(spec: Field, text: str, decimal: DecimalMark) -> tuple[float
 
 def _stated(spec: Field, text: str, unit: str) -> Conversion:
     """The conversion for a unit typed in the cell itself, as in "75%" or "40 km"."""
-    ours = spec.unit or ("%" if spec.kind in ("share", "percent") else "")
+    ours = spec.own_unit
     with suppress(UnitRefusedError):
         if ours and re.fullmatch(r"[\w%$°/ -]+", unit) and re.search(r"[\w%$]", unit):
             return conversion_for(f"({unit})", ours)
