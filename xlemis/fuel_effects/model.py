@@ -113,6 +113,10 @@ class FuelModel:
             f"Its responses are {', '.join(names)}."
         )
 
+    def cautions_for(self, equations: Sequence[Equation]) -> list[str]:
+        named = {"", *(each.response for each in equations)}
+        return [text for response, text in self.cautions if response in named]
+
     def usable(self, fuels: Floats, extrapolate: bool) -> Mask:
         """The fuels that get a number."""
         return ~self.domain.impossible(fuels) if extrapolate else self.domain.contains(fuels)

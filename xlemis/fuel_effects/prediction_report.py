@@ -126,8 +126,7 @@ def predict_fuels(
             charts.append(_changes_chart(equations, shown, listed, changes.value, rows))
     if chosen.domain.corners:
         charts.append(_domain_chart(chosen.domain, listed))
-    named = {"", *(each.response for each in equations)}
-    warnings += [text for response, text in chosen.cautions if response in named]
+    warnings += chosen.cautions_for(equations)
     return Report("Fuel effects", tables, facts, charts, warnings, chosen.sources)
 
 
@@ -275,7 +274,10 @@ def _domain_chart(domain: Domain, fuels: FuelList) -> Chart:
     ethanol, t50 = (fuels.values[domain.properties.index(each)] for each in (ETHANOL, T50))
     real = ~domain.impossible(fuels.values)
     series = [Series("Edge of the tested fuels", *outline(domain), colour=7)]
-    for name, mask, colour in (("In the domain", fuels.inside, 0), ("Outside", ~fuels.inside, 1)):
+    for name, mask, colour in (
+        ("In the domain", fuels.inside, 0),
+        ("Outside on some property", ~fuels.inside, 1),
+    ):
         if len(rows := np.flatnonzero(mask & real)[:_MOST_CHARTED_FUELS]):
             series.append(
                 Series(name, ethanol[rows].tolist(), t50[rows].tolist(), "points", colour)

@@ -104,7 +104,7 @@ class CensoredModel:
         rows[:, -1] += self._centre
         observed = rows[~below]
         self._products = observed.T @ observed
-        self._sums = np.column_stack([np.bincount(codes[~below], each) for each in observed.T])
+        self._sums = np.array([np.bincount(codes[~below], each) for each in observed.T], float).T
         order = np.argsort(codes[below], kind="stable")
         self._censored, self._censored_codes = rows[below][order], codes[below][order]
         self._censored_groups, self._starts = np.unique(self._censored_codes, return_index=True)
@@ -148,8 +148,8 @@ class CensoredModel:
         weighted, sums = censored * weights[:, np.newaxis], sums.copy()
         sums[self._censored_groups] += np.add.reduceat(weighted, self._starts)
         sizes = self._counts + self._by_group(weights)
-        means = np.asarray(sums / sizes[:, np.newaxis], float)
-        return products + weighted.T @ censored - sums.T @ means, means, sizes
+        means = sums / sizes[:, np.newaxis]
+        return products + weighted.T @ censored - sums.T @ means, np.asarray(means, float), sizes
 
     def _maximize(self, columns: tuple[int, ...], point: Floats, levels: Floats) -> CensoredFit:
         products, sums, censored = self._part(columns)

@@ -38,6 +38,7 @@ Model = str | InputTable
 
 _TOPIC: Final = "Fuel effects"
 _NAMES = ("t50", "t90", "ethanol", "rvp", "aromatics")
+_LABELS = {"t50": "T50", "t90": "T90", "rvp": "Reid vapor pressure"}
 _RESPONSE = Scalar(
     Field(
         "response",
@@ -72,7 +73,9 @@ _E10 = dict(zip(_NAMES, (202, 325, 10, 9, 25), strict=True))
 
 def _properties(prefix: str = "", whose: str = "The fuel's") -> list[Scalar]:
     return [
-        Scalar(replace(each.field, name=prefix + name, help=f"{whose} {each.field.label}"), True)
+        Scalar(
+            replace(each.field, name=prefix + name, help=f"{whose} {_LABELS.get(name, name)}"), True
+        )
         for name, each in zip(_NAMES, STANDARD, strict=True)
     ]
 
@@ -100,14 +103,14 @@ def _fuel(model: FuelModel, five: tuple[Numbers, ...], others: Any) -> dict[str,
     return dict(zip(symbols, [*five, *given], strict=True))
 
 
-def _answer(found: Prediction, band: str) -> Any:
+def _answer(found: Prediction, band: str, model: FuelModel, response: str, bag: str) -> Noted:
     value = {"estimate": found.value, "lower": found.lower, "upper": found.upper}[band]
     if value is None:
         raise MissingFigureError("The report gives no confidence limits for its published models.")
     if np.isnan(value).any():
         reason = np.ravel(np.array(found.reason, object))[np.isnan(value).argmax()]
         raise ModelError(f"Outside the model's domain. {reason or 'The base is not positive'}.")
-    return value
+    return Noted(value, [model.scope, *model.cautions_for([model.equation(response, bag)])])
 
 
 @worksheet_function(
@@ -142,7 +145,8 @@ def EMIS_EPACT(
     """
     chosen = _model(model)
     fuel = _fuel(chosen, (t50, t90, ethanol, rvp, aromatics), others)
-    return _answer(predict_one(response, bag, fuel, chosen, bool(extrapolate)), band)
+    found = predict_one(response, bag, fuel, chosen, bool(extrapolate))
+    return _answer(found, band, chosen, response, bag)
 
 
 @worksheet_function(
@@ -195,7 +199,8 @@ def EMIS_EPACT_CHANGE(
     chosen = _model(model)
     base = _fuel(chosen, (base_t50, base_t90, base_ethanol, base_rvp, base_aromatics), base_others)
     candidate = _fuel(chosen, (t50, t90, ethanol, rvp, aromatics), others)
-    return _answer(percent_change(response, bag, base, candidate, chosen, bool(extrapolate)), band)
+    found = percent_change(response, bag, base, candidate, chosen, bool(extrapolate))
+    return _answer(found, band, chosen, response, bag)
 
 
 @worksheet_function(

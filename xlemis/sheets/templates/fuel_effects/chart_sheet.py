@@ -107,7 +107,9 @@ def _domain_chart(parts: Parts, sheet: Sheet, row: int) -> PlacedChart:
     series = {
         "edge": Series("Tested edge", *edge, colour=7),
         "inside": Series("In the domain", [], [], "points", 0),
-        "outside": Series("Outside it", [], table[T50.field.name][drawn].tolist(), "points", 3),
+        "outside": Series(
+            "Outside on some property", [], table[T50.field.name][drawn].tolist(), "points", 3
+        ),
         "base": Series("Base", [], [], "points", 1),
     }
     for line in series:
