@@ -161,3 +161,13 @@ def test_an_unfinished_search_gives_no_numbers(monkeypatch):
 def test_data_that_cannot_be_fitted_says_why(y, design, groups, message):
     with pytest.raises(ModelError, match=message):
         fit_mixed(y, design, list(groups))
+
+
+def test_working_in_blocks_of_groups_changes_nothing(monkeypatch):
+    y, design, codes, x = small_study(6)
+    whole = fit_mixed(y, design, codes, slope=x, correlated=True)
+    monkeypatch.setattr("xlemis.stats.mixed_likelihood._BLOCK_GROUPS", 3)
+    monkeypatch.setattr("xlemis.stats.mixed_likelihood._BATCH_VALUES", 100)
+    in_blocks = fit_mixed(y, design, codes, slope=x, correlated=True)
+    assert in_blocks.reml_log_likelihood == pytest.approx(whole.reml_log_likelihood)
+    assert in_blocks.estimates().df == pytest.approx(whole.estimates().df)

@@ -17,7 +17,9 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 
-_BATCH_VALUES = 500_000  # keeps a batch of evaluations near the size of the processor's cache
+# Working on pieces that fit the processor's cache keeps the time for each group constant.
+_BLOCK_GROUPS = 2048
+_BATCH_VALUES = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +31,30 @@ class Expansion:
     hessian: Floats
     root: Floats  # lower Cholesky factor of [X y]' V^-1 [X y]
     root_changes: Floats  # -root^-1 (derivative of [X y]' V^-1 [X y]) root^-T, along each matrix
+
+
+class _Block:
+    """The R and U of some of the groups."""
+
+    def __init__(self, factors: Floats, projections: Floats) -> None:
+        self.effects = len(factors)
+        self.both = np.concatenate([factors, projections], axis=1)
+        self.projections = self.both[:, self.effects :]
+        self._outer = np.einsum("aig,bjg->ijabg", factors, factors).reshape(self.effects**2, -1)
+
+    def whiten(self, relatives: Floats, values: Floats) -> tuple[Floats, Floats]:
+        """Solve by the Cholesky factor of each I + R D R'. Also gives each log |V|."""
+        count, effects = len(relatives), self.effects
+        blocks = (relatives.reshape(count, -1) @ self._outer).reshape(count, effects, effects, -1)
+        white = np.empty((count, *values.shape))
+        first = np.sqrt(1 + blocks[:, 0, :1])
+        np.divide(values[0], first, out=white[:, 0])
+        if effects == 1:
+            return white, 2 * np.log(first).sum(axis=(1, 2))
+        below = blocks[:, 1, :1] / first
+        second = np.sqrt(1 + blocks[:, 1, 1:] - below**2)
+        np.divide(values[1] - below * white[:, 0], second, out=white[:, 1])
+        return white, 2 * np.log(first * second).sum(axis=(1, 2))
 
 
 class Likelihood:
@@ -62,69 +88,77 @@ class Likelihood:
         self.residual_df = columns.shape[1] - (len(columns) - 1)
         self.factors: Floats = factors
         self.projections: Floats = projections
-        self._both = np.concatenate([factors, projections], axis=1)
         self._within = within @ within.T
-        self._outer = np.einsum("aig,bjg->ijabg", factors, factors).reshape(self.effects**2, -1)
+        self._blocks = [
+            _Block(factors[..., groups], projections[..., groups])
+            for groups in (
+                slice(at, at + _BLOCK_GROUPS) for at in range(0, group_count, _BLOCK_GROUPS)
+            )
+        ]
 
     def deviances(self, relatives: Floats) -> Floats:
         """The deviance at each of a stack of relative covariances."""
-        batch = max(1, _BATCH_VALUES // self.projections.size)
-        found = []
-        for first in range(0, len(relatives), batch):
-            white, log_determinant = self._whiten(
-                relatives[first : first + batch], self.projections
-            )
-            found.append(self._deviance(self._root(white), log_determinant))
-        return np.concatenate(found)
+        crosses = np.repeat(self._within[None], len(relatives), axis=0)
+        log_determinants = np.zeros(len(relatives))
+        for block in self._blocks:
+            size = max(1, _BATCH_VALUES // block.projections.size)
+            for batch in (slice(at, at + size) for at in range(0, len(relatives), size)):
+                white, log_determinant = block.whiten(relatives[batch], block.projections)
+                crosses[batch] += _cross_products(white)
+                log_determinants[batch] += log_determinant
+        return self._deviance(_cholesky(crosses), log_determinants)
 
     def expand(self, relative: Floats, basis: Floats) -> Expansion:
         """The deviance with its gradient and Hessian along the symmetric matrices in `basis`."""
-        effects, df = self.effects, self.residual_df
-        white, log_determinant = self._whiten(relative[None], self._both)
-        root = self._root(white[:, :, effects:])
-        deviance = float(self._deviance(root, log_determinant)[0])
+        effects, df, width = self.effects, self.residual_df, len(self._within)
+        crosses, log_determinants = self._within[None].copy(), np.zeros(1)
+        products = []  # Z' V^-1 [Z X y]
+        for block in self._blocks:
+            white, log_determinant = block.whiten(relative[None], block.both)
+            crosses += _cross_products(white[:, :, effects:])
+            log_determinants += log_determinant
+            products.append(np.einsum("cag,cbg->abg", white[0, :, :effects], white[0]))
+        root = _cholesky(crosses)
+        deviance = float(self._deviance(root, log_determinants)[0])
 
-        products = np.einsum("cag,cbg->abg", white[0, :, :effects], white[0])  # Z' V^-1 [Z X y]
-        information = products[:, :effects]
-        scores = np.linalg.inv(root[0]) @ products[:, effects:]
-        width = scores.shape[1]
-        flat = scores.reshape(effects * width, -1)
-        cross = (flat @ flat.T).reshape(effects, width, effects, width)
-        changes = np.einsum("kab,aibj->kij", basis, cross)
-
-        scores[:, -1] *= np.sqrt(df)
-        explained = np.einsum("aig,big->abg", scores, scores)
-        gradient = np.einsum("kab,ab->k", basis, (information - explained).sum(axis=-1))
-        pairs = (
-            information.reshape(effects**2, -1)
-            @ (2 * explained - information).reshape(effects**2, -1).T
-        )
+        inverse = np.linalg.inv(root[0])
+        sums = [
+            _derivative_sums(each[:, :effects], inverse @ each[:, effects:], df)
+            for each in products
+        ]
+        cross, excess, pairs = (np.add.reduce(parts) for parts in zip(*sums, strict=True))
+        changes = np.einsum("kab,aibj->kij", basis, cross.reshape(effects, width, effects, width))
+        gradient = np.einsum("kab,ab->k", basis, excess)
         weights = np.ones((width, width))
         weights[-1] = weights[:, -1] = df
         hessian = np.einsum("kab,lcd,bcda->kl", basis, basis, pairs.reshape((effects,) * 4))
         hessian -= np.einsum("kij,lij->kl", changes * weights, changes)
         return Expansion(deviance, gradient, (hessian + hessian.T) / 2, root[0], changes)
 
-    def _whiten(self, relatives: Floats, values: Floats) -> tuple[Floats, Floats]:
-        """Solve by the Cholesky factor of each I + R D R'. Also gives each log |V|."""
-        count, effects = len(relatives), self.effects
-        blocks = (relatives.reshape(count, -1) @ self._outer).reshape(count, effects, effects, -1)
-        white = np.empty((count, *values.shape))
-        first = np.sqrt(1 + blocks[:, 0, :1])
-        np.divide(values[0], first, out=white[:, 0])
-        if effects == 1:
-            return white, 2 * np.log(first).sum(axis=(1, 2))
-        below = blocks[:, 1, :1] / first
-        second = np.sqrt(1 + blocks[:, 1, 1:] - below**2)
-        np.divide(values[1] - below * white[:, 0], second, out=white[:, 1])
-        return white, 2 * np.log(first * second).sum(axis=(1, 2))
-
-    def _root(self, white: Floats) -> Floats:
-        cross = self._within + (white @ white.swapaxes(-1, -2)).sum(axis=1)
-        return np.asarray(np.linalg.cholesky(cross), dtype=np.float64)
-
     def _deviance(self, root: Floats, log_determinant: Floats) -> Floats:
         df = self.residual_df
         logs = 2 * np.log(root.diagonal(axis1=1, axis2=2))
         profiled = df * (1 + np.log(2 * np.pi / df) + logs[:, -1])
         return np.asarray(log_determinant + logs[:, :-1].sum(axis=1) + profiled)
+
+
+def _cross_products(white: Floats) -> Floats:
+    return np.asarray((white @ white.swapaxes(-1, -2)).sum(axis=1))
+
+
+def _cholesky(matrices: Floats) -> Floats:
+    return np.asarray(np.linalg.cholesky(matrices), dtype=np.float64)
+
+
+def _derivative_sums(information: Floats, scores: Floats, df: int) -> tuple[Floats, Floats, Floats]:
+    """The three sums over groups that the derivatives need. Overwrites `scores`.
+
+    `information` is each Z' V^-1 Z, and `scores` is Z' V^-1 [X y] with [X y] made orthonormal.
+    """
+    groups = scores.shape[-1]
+    flat = scores.reshape(-1, groups)
+    cross = flat @ flat.T
+    scores[:, -1] *= np.sqrt(df)
+    explained = np.einsum("aig,big->abg", scores, scores)
+    pairs = information.reshape(-1, groups) @ (2 * explained - information).reshape(-1, groups).T
+    return cross, (information - explained).sum(axis=-1), pairs
