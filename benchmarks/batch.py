@@ -78,7 +78,10 @@ def main(apta: str | None = None) -> None:
         ours, _ = run_measured([*BATCH, *fleet, "-o", scratch / "out"])
         peer, cells = _openpyxl_seconds(scratch / "out")
         books = len(list((scratch / "out").iterdir()))
-        what = f"Batch of {'the APTA list' if apta else 'a simulated list'}: {books} workbooks, {cells / 1e6:.1f} million cells, against openpyxl"
+        what = (
+            f"Batch of {'the APTA list' if apta else 'a simulated list'}: {books} workbooks, "
+            f"{cells / 1e6:.1f} million cells, against openpyxl"
+        )
         report(
             what,
             f"{peer / ours:.1f} x faster ({ours:.0f} s, {peer:.0f} s)",

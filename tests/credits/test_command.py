@@ -131,8 +131,10 @@ def test_users_text_stays_text(cli, tmp_path):
 def test_a_plain_credit_loads_no_heavy_library():
     script = (
         "import sys; from xlemis.cli import build_app;"
-        f"build_app()(['credit', {str(EXAMPLE)!r}, '--area=Atlanta', '--year=2004'], standalone_mode=False);"
-        "print(sorted({'scipy', 'statsmodels', 'duckdb', 'openpyxl', 'xlsxwriter', 'xlwings'} & set(sys.modules)))"
+        f"build_app()(['credit', {str(EXAMPLE)!r}, '--area=Atlanta', '--year=2004'],"
+        " standalone_mode=False);"
+        "print(sorted({'scipy', 'statsmodels', 'duckdb', 'openpyxl', 'xlsxwriter', 'xlwings'} & "
+        "set(sys.modules)))"
     )
     done = subprocess.run(
         [sys.executable, "-c", script], capture_output=True, text=True, check=True

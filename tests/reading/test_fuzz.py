@@ -1,4 +1,4 @@
-"""Whatever a file holds, the answer is a result or a plain error; never a crash or a wrong number."""
+"""Whatever a file holds, the answer is the right result or a plain error."""
 
 import io
 import json

@@ -137,7 +137,8 @@ def summary_report(
                 columns,
                 ranking,
                 "audit",
-                f"Credit in {scenario.year}, ranked by {headline[0]}. A blank is not credited; it is not zero.",
+                f"Credit in {scenario.year}, ranked by {headline[0]}. A blank is not credited; "
+                "it is not zero.",
             ),
             Table(
                 "leaders",

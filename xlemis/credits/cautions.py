@@ -69,7 +69,8 @@ def warnings(scenario: Scenario, lines: Lines, outcomes: Sequence[Outcome]) -> l
         found += _about(
             lines,
             mask,
-            f"Some vehicles emit more {rising} than their baseline, which shows as a negative credit",
+            f"Some vehicles emit more {rising} than their baseline, which shows as a negative "
+            "credit",
         )
     found += _rule_cautions(lines, outcomes)
     found += _line_cautions(scenario, lines, outcomes)
@@ -107,11 +108,13 @@ def _line_cautions(scenario: Scenario, lines: Lines, outcomes: Sequence[Outcome]
     )
     yield from about(
         fleet["miles_per_day"] > _UNLIKELY_MILES_A_DAY,
-        f"miles_per_day is over {_UNLIKELY_MILES_A_DAY:,}. It is for one vehicle and one day: check that it is not a year's or a fleet's",
+        f"miles_per_day is over {_UNLIKELY_MILES_A_DAY:,}. It is for one vehicle and one day: "
+        "check that it is not a year's or a fleet's",
     )
     yield from about(
         fleet["miles_per_year"] > fleet["miles_per_day"] * (constants.DAYS_A_YEAR + 1),
-        "miles_per_year is more than miles_per_day allows. Daily figures use the one, and yearly figures the other",
+        "miles_per_year is more than miles_per_day allows. Daily figures use the one, and "
+        "yearly figures the other",
     )
     if scenario.is_annual:
         weeks = f"Yearly figures assume {constants.WEEKS_A_YEAR} weeks of driving"
@@ -127,7 +130,8 @@ def _line_cautions(scenario: Scenario, lines: Lines, outcomes: Sequence[Outcome]
     else:
         yield from about(
             ~(fleet.blank("life_years") & fleet.blank("cost_usd")),
-            f"Yearly, lifetime and cost figures need annual rates, and these are for the {scenario.season} season",
+            "Yearly, lifetime and cost figures need annual rates, and these are for the "
+            f"{scenario.season} season",
         )
     if scenario.method == AIRCRED:
         stated = ~(fleet.blank("baseline_fuel") & fleet.blank("baseline_model_year"))
@@ -174,7 +178,8 @@ def sources(scenario: Scenario, lines: Lines, outcomes: Sequence[Outcome]) -> li
     constants_used = []
     if "CO2e" in scenario.pollutants:
         constants_used.append(
-            f"CO2e weighs CH4 by {CONSTANTS['gwp_ch4']:g} and N2O by {CONSTANTS['gwp_n2o']:g}: {CONSTANT_SOURCES['gwp_ch4']}."
+            f"CO2e weighs CH4 by {CONSTANTS['gwp_ch4']:g} and N2O by {CONSTANTS['gwp_n2o']:g}: "
+            f"{CONSTANT_SOURCES['gwp_ch4']}."
         )
     if scenario.is_annual:
         constants_used.append(

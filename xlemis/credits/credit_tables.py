@@ -146,7 +146,10 @@ class CreditTables:
             Column("source", "Source"),
         ]
         credits = [*leading, _BASELINE, _CREDIT, *self.masses, *bounds * self.has_bounds, _NOTE]
-        sum_text = f"lb/day = vehicles x miles a day x day weight x share on the fuel x credit in g/mi / {units.GRAMS_PER_POUND}."
+        sum_text = (
+            "lb/day = vehicles x miles a day x day weight x share on the fuel x credit in g/mi "
+            f"/ {units.GRAMS_PER_POUND}."
+        )
         return [
             Table("credits", "By line", credits, frame),
             Table("audit", "Audit trail", audit, frame, "audit", sum_text),

@@ -19,10 +19,12 @@ from xlemis.report import Chart, Report, Series, Table
 from xlemis.tables import TableLike, as_table
 
 _METHODS = {
-    AIRCRED: "AirCRED 4.0. Light duty: baseline x multiplier. Heavy duty: NOx only, from engine values.",
+    AIRCRED: (
+        "AirCRED 4.0. Light duty: baseline x multiplier. Heavy duty: NOx only, from engine values."
+    ),
     "rates": "The baseline's tailpipe rate less the alternative's.",
 }
-_MOST_CHARTED_CATEGORIES = 8
+_MOST_BARS = 8
 
 
 def fleet_credits(
@@ -106,7 +108,7 @@ def credit_report(fleet: TableLike, scenario: Scenario, name: str | None = None)
         title=f"Emission credits: {name or scenario.area}",
         tables=[*tables, audit],
         facts=facts,
-        charts=_charts(scenario, totals.frame, categories.frame),
+        charts=_charts(scenario, totals.frame, categories.frame, credits.frame),
         warnings=cautions.warnings(scenario, lines, outcomes),
         sources=cautions.sources(scenario, lines, outcomes),
     )
@@ -132,7 +134,8 @@ def _facts(scenario: Scenario, lines: Lines) -> list[tuple[str, str]]:
         facts.append(
             (
                 "Baseline",
-                "The replaced vehicle for its remaining years, then a conventional one of the same model year.",
+                "The replaced vehicle for its remaining years, then a conventional one of the "
+                "same model year.",
             )
         )
     return facts
@@ -150,34 +153,35 @@ def _petroleum_fact(petroleum: Table, year: int) -> list[tuple[str, str]]:
     return [("Petroleum displaced", text)]
 
 
-def _charts(scenario: Scenario, totals: pd.DataFrame, categories: pd.DataFrame) -> list[Chart]:
-    now = categories[categories["calendar_year"] == scenario.year]
-    credited = [name for name in scenario.pollutants if (now["pollutant"] == name).any()]
-    # Pollutants that differ a thousandfold cannot share an axis.
-    panels = (
-        [credited]
-        if scenario.method == AIRCRED
-        else [[name] for name in sorted(credited, key=lambda name: name not in ("NOx", "CO2e"))[:2]]
+def _charts(
+    scenario: Scenario, totals: pd.DataFrame, categories: pd.DataFrame, credits: pd.DataFrame
+) -> list[Chart]:
+    parts, by = (
+        (categories, "category") if categories["category"].nunique() > 1 else (credits, "name")
     )
-    panels = [panel for panel in panels if panel]
-    if len(scenario.years) > 1:
-        by_year = [_by_year(totals, panel) for panel in panels]
-        return [*(_by_category(now, panel, scenario.year) for panel in panels[:1]), *by_year[:1]]
-    return [_by_category(now, panel, scenario.year) for panel in panels]
+    now = parts[parts["calendar_year"] == scenario.year]
+    credited = [name for name in scenario.pollutants if name in set(now["pollutant"].unique())]
+    # Pollutants that differ a thousandfold cannot share an axis.
+    headline = sorted(credited, key=lambda name: name not in ("NOx", "CO2e"))[:2]
+    panels = (
+        [credited] * bool(credited) if scenario.method == AIRCRED else [[name] for name in headline]
+    )
+    charts = [_largest(now, by, panel, scenario.year) for panel in panels]
+    if len(scenario.years) > 1 and panels:
+        return [charts[0], _by_year(totals, panels[0])]
+    return charts
 
 
 def _subject(pollutants: Sequence[str]) -> str:
     return f"{pollutants[0]} credit" if len(pollutants) == 1 else "Credit"
 
 
-def _by_category(now: pd.DataFrame, pollutants: Sequence[str], year: int) -> Chart:
-    wide = now.pivot(index="category", columns="pollutant", values="lb_per_day")[list(pollutants)]
-    largest = wide.loc[wide.abs().max(axis=1).nlargest(_MOST_CHARTED_CATEGORIES).dropna().index]
-    which = (
-        "by category"
-        if len(largest) == len(wide.dropna(how="all"))
-        else "of the largest categories"
-    )
+def _largest(now: pd.DataFrame, by: str, pollutants: Sequence[str], year: int) -> Chart:
+    shown = now[now["pollutant"].isin(pollutants)]
+    wide = shown.groupby([by, "pollutant"])["lb_per_day"].sum().unstack()
+    largest = wide.loc[wide.abs().max(axis=1).nlargest(_MOST_BARS).index]
+    one, many = ("line", "lines") if by == "name" else ("category", "categories")
+    which = f"by {one}" if len(largest) == len(wide) else f"of the largest {many}"
     series = [Series(name, largest.index.tolist(), largest[name].tolist()) for name in pollutants]
     return Chart("bar", f"{_subject(pollutants)} {which}, {year}", "", "lb/day", series)
 

@@ -22,9 +22,9 @@ _COST = Column("usd_per_short_ton", "Cost", "$/short ton", decimals=0)
 _CLAIMABLE = Column("claimable_short_tons_lifetime", "To claim over the life", "short tons")
 _WHY_BLANK = Column("reason", "Why a figure is blank")
 NO_LIFE = "fill in life_years"
-NO_LATER_RATE = "a later year of its life has no rate or multiplier"
+NO_LATER_RATE = "a later year has no rate or multiplier"
 NO_COST = "fill in cost_usd"
-NO_REDUCTION = "there is no reduction to divide the cost by"
+NO_REDUCTION = "no reduction to price"
 
 
 def _life_years(lines: Lines) -> range:
@@ -107,8 +107,10 @@ def grant_tables(scenario: Scenario, lines: Lines, first_year: Sequence[Outcome]
         )
     figures = [KG_PER_DAY, TONS_PER_YEAR, _LIFETIME]
     note = (
-        f"Daily and yearly figures are for {scenario.year}. A life runs for life_years from the first "
-        "year credited. Each pollutant bears the whole cost of the lines credited for it, undiscounted."
+        f"Daily and yearly figures are for {scenario.year}. A life runs for life_years from the "
+        "first "
+        "year credited. Each pollutant bears the whole cost of the lines credited for it, "
+        "undiscounted."
     )
     total_columns = [POLLUTANT, *figures, *[_CLAIMABLE] * bounded, _COST, _WHY_BLANK]
     asked = bool((lines.eligible & ~no_life).any())
@@ -180,7 +182,10 @@ def petroleum_table(scenario: Scenario, lines: Lines) -> Table:
         Column("basis", "Fuel use from"),
         _WHY_BLANK,
     ]
-    note = "The gasoline or diesel that the baseline would have burned, in gasoline gallon equivalents."
+    note = (
+        "The gasoline or diesel that the baseline would have burned, in gasoline gallon "
+        "equivalents."
+    )
     return Table(
         "petroleum",
         "Petroleum displaced",

@@ -105,14 +105,15 @@ def engine_credit(
 def credit_g_per_mi(
     scenario: Scenario, vehicle_type: str, fuel: str, model_year: int, pollutant: str
 ) -> float:
-    """The credit [g/mi] in the scenario's year, gross of any compressor; 0 before the model year."""
+    """The year's credit [g/mi], gross of any compressor; 0 before the model year."""
     if vehicle_type == "other" or fuel == "other":
         raise MissingFigureError(f"{OTHER_TYPE if vehicle_type == 'other' else OTHER_FUEL}.")
     if fuel in CONVENTIONAL_FUELS:
         raise MissingFigureError(CONVENTIONAL)
     if pollutant not in scenario.pollutants:
         raise MissingFigureError(
-            f"The {scenario.season} credit covers {', '.join(scenario.pollutants)}, not {pollutant}."
+            f"The {scenario.season} credit covers {', '.join(scenario.pollutants)}, not "
+            f"{pollutant}."
         )
     if scenario.year < model_year:
         return 0.0

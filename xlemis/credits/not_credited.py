@@ -105,6 +105,9 @@ def not_credited_tables(
             "Not credited",
             [NAME, VEHICLES, Column("pollutant", "Pollutants"), _YEARS, _REASON],
             spread([_by_reason(gaps, len(pollutants)) for gaps in cases]),
-            note="These add nothing to the totals. Their credit is unknown or does not apply; it is not zero.",
+            note=(
+                "These add nothing to the totals. Their credit is unknown or does not apply; it "
+                "is not zero."
+            ),
         ),
     ]

@@ -82,7 +82,10 @@ def power_plant_tables(
                 f"net_{suffix}": avoided - added,
             }
         )
-    note = "At the 2023 grid's average rates, with grid loss. Not taken off the credit. There is no tailpipe rate for SO2."
+    note = (
+        "At the 2023 grid's average rates, with grid loss. Not taken off the credit. There is "
+        "no tailpipe rate for SO2."
+    )
     total_columns = [
         POLLUTANT,
         Column(f"tailpipe_{suffix}", "Their tailpipe credit", unit),

@@ -182,7 +182,10 @@ class RateTable:
             age = row["age"] or 0
             first = group.rows.setdefault((row["model_year"], age, row["pollutant"]), row)
             if first is not row:
-                message = f"row {self._table.row_numbers[first['at']]} covers the same vehicles and year. Keep one of the two."
+                message = (
+                    f"row {self._table.row_numbers[first['at']]} covers the same vehicles and "
+                    "year. Keep one of the two."
+                )
                 raise InputError(
                     "Two rates fit.", [Problem(self._table.where(row["at"], "g_per_mi"), message)]
                 )

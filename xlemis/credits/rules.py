@@ -113,7 +113,8 @@ def find_rate(
 def no_rate(scenario: Scenario, vehicle_type: str, fuel: str) -> str:
     return (
         f"No baseline rate. Add to Factors: area {scenario.area}, season {scenario.season}, "
-        f"calendar_year {{year}}, vehicle_type {vehicle_type}, fuel {fuel}, pollutant {{pollutant}}."
+        f"calendar_year {{year}}, vehicle_type {vehicle_type}, fuel {fuel}, pollutant "
+        f"{{pollutant}}."
     )
 
 

@@ -31,7 +31,10 @@ SETTINGS = (
         "area",
         "Area",
         "text",
-        help="The city, county or state. It picks the rows of Factors, and the power plants for electric vehicles.",
+        help=(
+            "The city, county or state. It picks the rows of Factors, and the power plants for "
+            "electric vehicles."
+        ),
     ),
     Field(
         "season",
@@ -64,21 +67,30 @@ SETTINGS = (
         "days",
         minimum=1,
         maximum=366,
-        help="Optional. Calendar days in the season, for season totals. Your air agency has the figure.",
+        help=(
+            "Optional. Calendar days in the season, for season totals. Your air agency has the "
+            "figure."
+        ),
     ),
     Field(
         "day_basis",
         "Day basis",
         "label",
         vocabulary=Vocabulary({"workday": "workdays|weekday", "calendar": "calendar day"}),
-        help="workday weights a vehicle by its days a week over 5, calendar by its days a week over 7.",
+        help=(
+            "workday weights a vehicle by its days a week over 5, calendar by its days a week "
+            "over 7."
+        ),
     ),
     Field(
         "method",
         "Method",
         "label",
         vocabulary=Vocabulary({AIRCRED: "", RATES: ""}),
-        help="aircred is the 2005 guide's method. rates is the baseline less the alternative's own rate.",
+        help=(
+            "aircred is the 2005 guide's method. rates is the baseline less the alternative's "
+            "own rate."
+        ),
     ),
 )
 
@@ -166,7 +178,8 @@ def make_scenario(
     method = given["method"] or (AIRCRED if historical else RATES)
     if method == AIRCRED and season not in AIRCRED_POLLUTANTS:
         raise InputError(
-            f"season: the aircred method has ozone and winter-co, not {season}. Use the method rates."
+            f"season: the aircred method has ozone and winter-co, not {season}. Use the method "
+            "rates."
         )
     if season != "annual" and (given["season_days"] or 0) >= DAYS_A_YEAR:
         raise InputError(
@@ -205,7 +218,8 @@ def _season(given: str | None, table: InputTable, name: str | None, method: str 
             return given
         other = f" For annual rates use the factors {US_SCREENING}." if name == AIRCRED else ""
         raise InputError(
-            f"season: {name or table.origin.place} has {' and '.join(listed) or 'no'} rates, not {given}.{other}"
+            f"season: {name or table.origin.place} has {' and '.join(listed) or 'no'} rates, not "
+            f"{given}.{other}"
         )
     if len(listed) == 1:
         return str(listed[0])

@@ -38,7 +38,9 @@ FUEL = Field(
     "label",
     required=True,
     vocabulary=FUELS,
-    help="cng is dedicated and cng_dual runs on gasoline too. Hybrids that do not plug in are other.",
+    help=(
+        "cng is dedicated and cng_dual runs on gasoline too. Hybrids that do not plug in are other."
+    ),
     synonyms=("fuel type",),
     fallbacks=("power type", "powertrain"),
 )
@@ -191,7 +193,9 @@ FLEET = Schema(
             unit="mi/year",
             minimum=0,
             maximum=1e9,
-            help="For one vehicle. Use it in place of miles a day, or beside it for yearly figures.",
+            help=(
+                "For one vehicle. Use it in place of miles a day, or beside it for yearly figures."
+            ),
             synonyms=(
                 "annual miles",
                 "annual mileage",
@@ -246,7 +250,10 @@ FLEET = Schema(
             "years",
             minimum=0,
             maximum=50,
-            help="Whole years that the replaced vehicle would still have run, from the first year credited.",
+            help=(
+                "Whole years that the replaced vehicle would still have run, from the first "
+                "year credited."
+            ),
         ),
         Field(
             "baseline_nox_g_per_bhp_hr",

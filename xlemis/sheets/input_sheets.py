@@ -3,6 +3,7 @@
 import datetime
 import textwrap
 from collections.abc import Sequence
+from itertools import pairwise
 
 from xlemis.report import Column, Value, plain_values
 from xlemis.sheets import styles
@@ -138,8 +139,9 @@ def about_sheet(
 ) -> Sheet:
     sheet = Sheet(ABOUT_SHEET, "about", widths=[22, 12, 80], landscape=False, one_page=True)
     row = put_heading(sheet, template.title, f"A workbook of xlemis {__version__}", status)
-    for paragraph in template.about:
-        row = put_paragraph(sheet, row, paragraph, 128) + 1
+    for paragraph, following in pairwise([*template.about, ""]):
+        in_list = paragraph.startswith("• ") and following.startswith("• ")
+        row = put_paragraph(sheet, row, paragraph, 128) + (not in_list)
     guide = [
         (SETTINGS_SHEET, "Input", "The choices that hold for the whole workbook."),
         *((spec.name, "Input", spec.intro) for spec in inputs),

@@ -82,7 +82,10 @@ def put_table(
         if numeric:
             decimals = display_decimals(column, numbers)
             shown = styles.number_format(column, 4 if decimals is None else decimals)
-            style = styles.CELL._replace(number_format=shown, align="right")
+            is_row_label = at == 0 and not column.thousands
+            style = styles.CELL._replace(
+                number_format=shown, align="left" if is_row_label else "right"
+            )
             if decimals is None and len(rows) <= _MOST_ROWS_STYLED_BY_CELL:
                 by_column[at] = [_by_size(column, cell, style) for cell in by_column[at]]
             digits = max(

@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Sequence
+from dataclasses import replace
 
 from xlemis import limits
 from xlemis.errors import InputError, counted
@@ -18,6 +19,8 @@ NOTES_SHEET = "Notes"
 _FIRST_WIDTH, _OTHER_WIDTH, _LEAST_COLUMNS = 25, 13.5, 7
 _PIXELS_A_CHARACTER, _ROW_PX, _CHART_ROWS = 7, 20, 13
 _MOST_SUMMARY_ROWS, _MOST_SUMMARY_NOTES, _MOST_SUMMARY_CHARTS = 20, 6, 4
+_PAGE_SHAPE = 0.72  # Width over height, less a little for the lines that widening saves.
+_MOST_STRETCH = 1.5
 
 
 def time_stamp(moment: datetime.datetime | None = None) -> str:
@@ -69,22 +72,49 @@ ChartWithData = tuple[Chart, Sequence[tuple[Area, Area]]]
 def _summary(
     report: Report, charts: Sequence[ChartWithData], stamp: str, status: Formula | None
 ) -> Sheet:
-    tables = [table for table in report.tables if _fits_summary(table) and len(table.frame)]
-    columns = max([_LEAST_COLUMNS, *(len(table.columns) for table in tables)])
-    widths = [_FIRST_WIDTH, *[_OTHER_WIDTH] * (columns - 1)]
+    """The one-page report, widened where it is tall, so that it fills the page when shrunk."""
+    sheet = _summary_at_width(report, charts, stamp, status, 1.0)
+    assert sheet.print_area is not None
+    height_pt = sum(
+        sheet.heights.get(row, _ROW_PX * 0.75) for row in range(sheet.print_area.last_row)
+    )
+    stretch = height_pt * _PAGE_SHAPE / (sum(sheet.widths) * _PIXELS_A_CHARACTER * 0.75)
+    return (
+        sheet
+        if stretch <= 1
+        else _summary_at_width(report, charts, stamp, status, min(stretch, _MOST_STRETCH))
+    )
+
+
+def _summary_at_width(
+    report: Report,
+    charts: Sequence[ChartWithData],
+    stamp: str,
+    status: Formula | None,
+    stretch: float,
+) -> Sheet:
+    tables = {
+        table: _filled_columns(table)
+        for table in report.tables
+        if _fits_summary(table) and len(table.frame)
+    }
+    columns = max([_LEAST_COLUMNS, *(len(table.columns) for table in tables.values())])
+    widths = [
+        round(width * stretch, 1) for width in (_FIRST_WIDTH, *[_OTHER_WIDTH] * (columns - 1))
+    ]
     sheet = Sheet(REPORT_SHEET, "result", widths=widths, landscape=False, one_page=True)
     row = put_heading(sheet, report.title, stamp, status)
-    page = int(sum(widths) * 1.15)
+    page, label_width = int(sum(widths) * 1.2), int(widths[0] * 1.1)
     for label, text in report.facts:
-        label_end = put_paragraph(sheet, row, label, _FIRST_WIDTH + 2, styles.LABEL)
-        row = max(label_end, put_paragraph(sheet, row, text, page - _FIRST_WIDTH - 4, column=1))
+        label_end = put_paragraph(sheet, row, label, label_width, styles.LABEL)
+        row = max(label_end, put_paragraph(sheet, row, text, page - label_width - 2, column=1))
     for table in report.tables:
         if table in tables:
             row = put_table(
                 sheet,
                 _section(sheet, row, table.title),
-                table.columns,
-                table.rows(),
+                tables[table].columns,
+                tables[table].rows(),
                 fit_widths=False,
             )
             row = (
@@ -105,13 +135,21 @@ def _summary(
     return sheet
 
 
+def _filled_columns(table: Table) -> Table:
+    """The table without text columns that have nothing to say."""
+    said = table.frame.notna().any()
+    return replace(
+        table, columns=[column for column in table.columns if column.unit or said[column.name]]
+    )
+
+
 def _section(sheet: Sheet, row: int, title: str) -> int:
     sheet.put(row + 1, 0, title, styles.SECTION)
     return row + 2
 
 
 def _put_charts(sheet: Sheet, row: int, charts: Sequence[ChartWithData]) -> int:
-    page_px = int(sum(sheet.widths) * _PIXELS_A_CHARACTER)
+    page_px = int(sum(width * _PIXELS_A_CHARACTER + 3 for width in sheet.widths))
     for start in range(0, len(charts), 2):
         pair = charts[start : start + 2]
         width_px = page_px // len(pair)

@@ -31,7 +31,10 @@ def add_chart(workbook: Any, worksheet: Any, placed: PlacedChart) -> None:
     y_axis = _axis(chart.y_title, chart.y_format, chart.y_range)
     y_axis["major_gridlines"] = {"visible": True, "line": {"color": styles.RULE, "width": 0.5}}
     if chart.kind == "bar":  # XlsxWriter names a bar chart's axes by where they are drawn.
-        x_axis, y_axis = {**y_axis, "label_position": "high"}, {**x_axis, "reverse": True}
+        x_axis, y_axis = (
+            {**y_axis, "label_position": "next_to"},
+            {**x_axis, "reverse": True, "crossing": "max"},
+        )
     native.set_x_axis(x_axis)
     native.set_y_axis(y_axis)
     native.set_title(

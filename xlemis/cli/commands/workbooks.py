@@ -30,7 +30,8 @@ def workbooks(
     ]
     if existing and not force:
         raise FileError(
-            f"These exist and may hold your work: {some_of(existing, 3)}. Choose another folder, or add --force."
+            f"These exist and may hold your work: {some_of(existing, 3)}. Choose another folder, "
+            "or add --force."
         )
     make_folder(folder / "examples")
     for copy, original in examples.items():

@@ -145,9 +145,10 @@ TEMPLATE = Template(
     about=(
         "This workbook works out the emissions that a fleet's alternative-fuel vehicles avoid, by "
         "the method of Argonne National Laboratory's AirCRED. It needs nothing installed.",
-        "1. On Settings, give the area and the year. 2. On Fleet, give one line for each group of "
-        "like vehicles. 3. Read the year's credit on Credits. A line that lacks a figure is left "
-        "out and says what to fill in; nothing is guessed.",
+        "• On Settings, give the area and the year.",
+        "• On Fleet, give one line for each group of like vehicles.",
+        "• Read the year's credit on Credits. A line that lacks a figure is left out and says what "
+        "to fill in; nothing is guessed.",
         "The built-in rates are historical (AirCRED) or screening values (us-screening). Neither "
         "is approved by EPA. For an air-quality plan, paste your agency's own rates on Factors.",
     ),
@@ -157,7 +158,9 @@ TEMPLATE = Template(
     example=_example,
     live=_live,
     live_sheet_notes={
-        CONSTANTS_SHEET: "Workings: unit conversions, the method's fixed figures and the label lists.",
+        CONSTANTS_SHEET: (
+            "Workings: unit conversions, the method's fixed figures and the label lists."
+        ),
         KEYS_SHEET: "Workings: which rows of Factors and Multipliers apply, and a check on each.",
         LINES_SHEET: "Workings: each line's checks, miles and baseline vehicle.",
         RATES_SHEET: "Workings: each line's rates.",

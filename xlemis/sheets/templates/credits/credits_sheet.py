@@ -45,7 +45,10 @@ def _input_check(
         if workings.aircred
         else "ISNUMBER(MATCH(setting_season,season_labels,0))"
     )
-    settings = f'AND(ISNUMBER(setting_year),{seasons},OR(setting_day_basis="workday",setting_day_basis="calendar"))'
+    settings = (
+        f'AND(ISNUMBER(setting_year),{seasons},OR(setting_day_basis="workday",'
+        'setting_day_basis="calendar"))'
+    )
     beyond = "+".join(
         f"COUNTA({spec.name.lower()}_fuel,{spec.name.lower()}_vehicle_type)"
         f"-COUNTA(INDEX({spec.name.lower()}_fuel,1):INDEX({spec.name.lower()}_fuel,{last}),"
@@ -138,7 +141,10 @@ def _totals(workings: LineWorkings, daily_miles: Floats) -> list[_Total]:
         scenario.season_days
         and daily_miles * scenario.day_divisor / DAYS_A_WEEK * scenario.season_days
     )
-    in_season = 'AND(ISNUMBER(setting_season_days),OR(setting_season="annual",setting_season_days<days_a_year))'
+    in_season = (
+        'AND(ISNUMBER(setting_season_days),OR(setting_season="annual",'
+        "setting_season_days<days_a_year))"
+    )
     tons = "{lb}*grams_per_pound/grams_per_short_ton"
     return [
         _Total("Short tons a day", tons, daily_miles / units.GRAMS_PER_SHORT_TON, 3),
@@ -156,7 +162,8 @@ def _totals(workings: LineWorkings, daily_miles: Floats) -> list[_Total]:
         ),
         _Total(
             "Short tons a year",
-            f'IF(setting_season="annual",SUMPRODUCT({{yearly_miles}},{{per_mile}})/grams_per_short_ton,"{NOT_COVERED}")',
+            f'IF(setting_season="annual",SUMPRODUCT({{yearly_miles}},'
+            f'{{per_mile}})/grams_per_short_ton,"{NOT_COVERED}")',
             lines.fleet_miles(lines.yearly_miles) / units.GRAMS_PER_SHORT_TON
             if scenario.is_annual
             else None,
@@ -193,7 +200,10 @@ def _total_cells(
         )
 
     unbuilt = f'COUNTIF({{standing}},"{NOT_BUILT}")=COUNT({{used}})'
-    pounds = f'IF(LEFT({{check}},2)<>"{OK}","{CHECK_INPUTS}",IF(OR(COUNT({{pounds}})>0,{unbuilt}),SUM({{pounds}}),"{NO_FIGURE}"))'
+    pounds = (
+        f'IF(LEFT({{check}},2)<>"{OK}","{CHECK_INPUTS}",IF(OR(COUNT({{pounds}})>0,{unbuilt}),'
+        f'SUM({{pounds}}),"{NO_FIGURE}"))'
+    )
     in_credit = "SUMPRODUCT(--ISNUMBER({pounds}),{vehicles})"
     return [
         cell(pounds, total(daily_miles / units.GRAMS_PER_POUND), decimals, bold=True),
@@ -226,7 +236,10 @@ def credits_sheet(
     daily_miles = workings.lines.fleet_miles(workings.lines.weekly_miles / scenario.day_divisor)
     sheet = Sheet(CREDITS_SHEET, "live", widths=[34, 10, *[14.0] * len(outcomes), 52])
     basis = "Historical AirCRED method" if workings.aircred else "Tailpipe emissions only"
-    subtitle = f"Live: these figures follow your edits at once. {basis}; not approved by EPA. A negative credit is an increase."
+    subtitle = (
+        f"Live: these figures follow your edits at once. {basis}; not approved by EPA. A "
+        "negative credit is an increase."
+    )
     put_heading(sheet, CREDITS_SHEET, subtitle, _input_check(workings, lines, rooms))
     sheet.put(_CHECK_ROW + 1, 0, status_formula(calculated), styles.STATUS)
 
@@ -289,6 +302,7 @@ def credits_sheet(
         )
     )
     sheet.statuses += [Area(_CHECK_ROW + 1, 0, _CHECK_ROW + 1, 0), table.area("status")]
+    sheet.heights |= {_TOTALS_ROW - 1: 30, _LINES_ROW - 2: 24}
     sheet.header_row = _LINES_ROW
     printed = min(lines.row_count, max(len(workings.lines) + 10, 20))
     sheet.print_area = Area(0, 0, _LINES_ROW + printed, len(table.names) - 1)

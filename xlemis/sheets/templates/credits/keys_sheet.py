@@ -53,8 +53,14 @@ def _factor_columns(scenario: Scenario) -> list[tuple[Column, str, list[Value]]]
     in_area = (
         'OR([area]="",TRIM([area])=setting_area,LEFT([area],LEN(setting_area)+1)=setting_area&",")'
     )
-    applies = f'AND(TRIM([season])=setting_season,OR([calendar_year]="",[calendar_year]=setting_year),{in_area})'
-    fuel = 'IF([fuel]="",INDEX(type_conventional_fuel,MATCH(TRIM([vehicle_type]),type_labels,0)),TRIM([fuel]))'
+    applies = (
+        'AND(TRIM([season])=setting_season,OR([calendar_year]="",[calendar_year]=setting_year),'
+        f"{in_area})"
+    )
+    fuel = (
+        'IF([fuel]="",INDEX(type_conventional_fuel,MATCH(TRIM([vehicle_type]),type_labels,0)),'
+        "TRIM([fuel]))"
+    )
     return [
         (
             Column("applies", "Applies"),
@@ -63,7 +69,8 @@ def _factor_columns(scenario: Scenario) -> list[tuple[Column, str, list[Value]]]
         ),
         (
             Column("factor_group", "Group"),
-            f'=IF({{applies}}=TRUE,IFERROR(IF([area]="","","{LOCAL}")&TRIM([vehicle_type])&"|"&{fuel},""),"")',
+            f'=IF({{applies}}=TRUE,IFERROR(IF([area]="","",'
+            f'"{LOCAL}")&TRIM([vehicle_type])&"|"&{fuel},""),"")',
             [group(row) if row else None for row in rows],
         ),
         (
@@ -78,7 +85,8 @@ def _factor_columns(scenario: Scenario) -> list[tuple[Column, str, list[Value]]]
         ),
         (
             Column("factor_key", "Key"),
-            f'=IF({{factor_group}}="","",{{factor_group}}&"|"&{_or_any("{factor_cohort}")}&"|"&{{factor_age}}&"|"&TRIM([pollutant]))',
+            f'=IF({{factor_group}}="","",'
+            f'{{factor_group}}&"|"&{_or_any("{factor_cohort}")}&"|"&{{factor_age}}&"|"&TRIM([pollutant]))',
             [key(row) if row else None for row in rows],
         ),
         (
@@ -162,7 +170,8 @@ def keys_sheet(
     put_heading(
         sheet,
         KEYS_SHEET,
-        'Workings: one row for each row of Factors and of Multipliers. "check" marks an unknown label, a bad number or a repeat.',
+        'Workings: one row for each row of Factors and of Multipliers. "check" marks an unknown '
+        "label, a bad number or a repeat.",
     )
     names: dict[str, str] = {}
     for name, filled, columns in (

@@ -137,7 +137,10 @@ class LineWorkings:
             'OR([model_year]="",[model_year]>=earliest_model_year)',
             "OR([alt_fuel_pct]<=1,AND([alt_fuel_pct]>=least_bare_pct,[alt_fuel_pct]<=whole_pct))",
         ]
-        no_miles = 'AND([miles_per_year]="",OR([miles_per_day]="",COUNT([days_per_week],[days_per_year])=0))'
+        no_miles = (
+            'AND([miles_per_year]="",OR([miles_per_day]="",COUNT([days_per_week],'
+            "[days_per_year])=0))"
+        )
         cases = [
             ("NOT({labels})", BAD_LABEL),
             ("NOT({numbers})", BAD_NUMBER),
@@ -148,7 +151,10 @@ class LineWorkings:
             ('{vehicle_type}=""', NO_TYPE),
             *[('[state]="CA"', CALIFORNIA)] * self.aircred,
         ]
-        heavy_gap = f'AND(ISNUMBER({_type_has("bhp_hr_per_mi")}),OR(setting_season="winter-co",NOT({_fuel_is("aircred_heavy")})))'
+        heavy_gap = (
+            f'AND(ISNUMBER({_type_has("bhp_hr_per_mi")}),OR(setting_season="winter-co",'
+            f"NOT({_fuel_is('aircred_heavy')})))"
+        )
         later_cases = [
             (f'AND({_fuel_is("needs_share")},[alt_fuel_pct]="")', NO_SHARE),
             ("[model_year]>setting_year", NOT_BUILT),
@@ -190,7 +196,10 @@ class LineWorkings:
         lines, fleet = self.lines, self.fleet
         stated = np.where(lines.assumes_52_weeks, np.nan, lines.yearly_miles)
         by_week = "IF(COUNT([miles_per_day],[days_per_week])=2,[miles_per_day]*[days_per_week],"
-        by_week += "IF(COUNT([miles_per_year],[days_per_year],[days_per_week])=3,[miles_per_year]/[days_per_year]*[days_per_week],"
+        by_week += (
+            "IF(COUNT([miles_per_year],[days_per_year],[days_per_week])=3,"
+            "[miles_per_year]/[days_per_year]*[days_per_week],"
+        )
         by_week += "{stated_miles}*days_a_week/days_a_year))"
         return [
             _when_ok(
@@ -200,12 +209,14 @@ class LineWorkings:
             ),
             _when_ok(
                 Column("share", "Share on the fuel", decimals=3),
-                f"IF({_fuel_is('needs_share')},IF([alt_fuel_pct]<=1,[alt_fuel_pct],[alt_fuel_pct]/whole_pct),1)",
+                f"IF({_fuel_is('needs_share')},IF([alt_fuel_pct]<=1,[alt_fuel_pct],"
+                "[alt_fuel_pct]/whole_pct),1)",
                 self.where_ok(lines.share),
             ),
             _when_ok(
                 Column("stated_miles", "One vehicle, as stated", "mi/year", 0),
-                'IF([miles_per_year]<>"",[miles_per_year],IF([days_per_year]<>"",[miles_per_day]*[days_per_year],""))',
+                'IF([miles_per_year]<>"",[miles_per_year],IF([days_per_year]<>"",'
+                '[miles_per_day]*[days_per_year],""))',
                 self.where_ok(stated),
             ),
             _when_ok(
@@ -242,15 +253,22 @@ class LineWorkings:
             against, year = '"new"', "{model_year}"
         else:
             fuels["baseline"] = (
-                f'IF(OR([baseline_fuel]="",{{against}}="expired"),{conventional},LOWER([baseline_fuel]))'
+                f'IF(OR([baseline_fuel]="",{{against}}="expired"),{conventional},'
+                "LOWER([baseline_fuel]))"
             )
             fuels["own"] = 'IF({no_tailpipe},"",IF({fuel}="cng_dual","cng",{fuel}))'
             fuels["counterpart"] = (
                 f'IF({{no_tailpipe}},"",IF({{against}}="new",{{baseline_fuel}},{conventional}))'
             )
             against = 'IF(COUNT([baseline_model_year],[baseline_remaining_years])=0,"new",'
-            against += 'IF(OR([baseline_remaining_years]="",[baseline_remaining_years]>0),"older","expired"))'
-            year = 'IF(AND({against}="older",[baseline_model_year]<>""),[baseline_model_year],{model_year})'
+            against += (
+                'IF(OR([baseline_remaining_years]="",[baseline_remaining_years]>0),"older",'
+                '"expired"))'
+            )
+            year = (
+                'IF(AND({against}="older",[baseline_model_year]<>""),[baseline_model_year],'
+                "{model_year})"
+            )
         return [
             whole,
             _when_ok(
@@ -296,8 +314,14 @@ class LineWorkings:
             np.array(work, float), fleet["baseline_nox_g_per_bhp_hr"], fleet["alt_nox_g_per_bhp_hr"]
         )
         both = "COUNT({work},[baseline_nox_g_per_bhp_hr],[alt_nox_g_per_bhp_hr])=3"
-        by_type = "INDEX(compressor_compressor_nox_g_per_mi,MATCH({vehicle_type},compressor_vehicle_type,0))"
-        rate = f'IF([compressor_nox_g_per_mi]<>"",[compressor_nox_g_per_mi],IFERROR(IF({by_type}="","",{by_type}),""))'
+        by_type = (
+            "INDEX(compressor_compressor_nox_g_per_mi,MATCH({vehicle_type},"
+            "compressor_vehicle_type,0))"
+        )
+        rate = (
+            f'IF([compressor_nox_g_per_mi]<>"",[compressor_nox_g_per_mi],IFERROR(IF({by_type}="",'
+            f'"",{by_type}),""))'
+        )
         return [
             _when_ok(
                 Column("work", "Engine work", "bhp-hr/mi", 3),
@@ -306,7 +330,8 @@ class LineWorkings:
             ),
             _when_ok(
                 Column("engine_credit", "NOx credit from engines", "g/mi", 4),
-                f'IF(AND({both},NOT({{no_tailpipe}}),{{against}}<>"expired"),([baseline_nox_g_per_bhp_hr]-[alt_nox_g_per_bhp_hr])*{{work}},"")',
+                f'IF(AND({both},NOT({{no_tailpipe}}),{{against}}<>"expired"),'
+                f'([baseline_nox_g_per_bhp_hr]-[alt_nox_g_per_bhp_hr])*{{work}},"")',
                 self.where_ok(np.where(usable, gap, np.nan)),
             ),
             _when_ok(
@@ -328,7 +353,8 @@ class LineWorkings:
         put_heading(
             sheet,
             LINES_SHEET,
-            "Workings: each Fleet line checked, with its miles on the alternative fuel and its baseline vehicle.",
+            "Workings: each Fleet line checked, with its miles on the alternative fuel and its "
+            "baseline vehicle.",
         )
         numbers = LiveColumn(
             plain_integer("row", "Fleet row"),

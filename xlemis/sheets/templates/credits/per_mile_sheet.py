@@ -37,6 +37,7 @@ def _live(column: Column, formula: str, values: Sequence[Value]) -> LiveColumn:
 def _multiplier_columns(workings: LineWorkings, pollutants: Sequence[str]) -> list[LiveColumn]:
     table, year = workings.scenario.multipliers, workings.scenario.year
     tiers = ["model year", *["group"] * workings.aircred, ANY]
+    keys = {"group": "multiplier_group_key"}
     tries = [(tier, aged) for tier in tiers for aged in (True, False)]
 
     def prefix(kind: Kind) -> str:
@@ -67,7 +68,7 @@ def _multiplier_columns(workings: LineWorkings, pollutants: Sequence[str]) -> li
             return found and found.value
 
         *first, last = (
-            f'MATCH({{try{at}}}&"{pollutant}",multiplier_{"group_key" if tier == "group" else "key"},0)'
+            f'MATCH({{try{at}}}&"{pollutant}",{keys.get(tier, "multiplier_key")},0)'
             for at, (tier, _) in enumerate(tries)
         )
         position = "".join(f"IFERROR({match}," for match in first) + last + ")" * len(first)
@@ -97,7 +98,10 @@ def _credit_formula(pollutant: str, aircred: bool) -> str:
     )
     whole = f"AND({{no_tailpipe}},ISNUMBER({baseline}))"
     if aircred:
-        light = f'IF({whole},{baseline},IF(COUNT({baseline},{multiplier})=2,{baseline}*MAX(0,{multiplier}),""))'
+        light = (
+            f"IF({whole},{baseline},IF(COUNT({baseline},{multiplier})=2,{baseline}*MAX(0,"
+            f'{multiplier}),""))'
+        )
         heavy = "{engine_credit}" if pollutant == "NOx" else f'"{NOT_COVERED}"'
         by_duty = f'IF({{work}}="",{light},{heavy})'
         return (
@@ -107,11 +111,15 @@ def _credit_formula(pollutant: str, aircred: bool) -> str:
         )
     otherwise = {
         "NOx": "{engine_credit}",
-        "CO2e": f'IF(COUNT({baseline},{{co2}},{{ch4}},{{n2o}})=4,{{co2}}+gwp_ch4*{{ch4}}+gwp_n2o*{{n2o}},"")',
+        "CO2e": (
+            f"IF(COUNT({baseline},{{co2}},{{ch4}},{{n2o}})=4,"
+            f'{{co2}}+gwp_ch4*{{ch4}}+gwp_n2o*{{n2o}},"")'
+        ),
     }.get(pollutant, '""')
     return (
         f"IF({whole},{baseline},IF(COUNT({baseline},{own})=2,{baseline}-{own},"
-        f"IF(COUNT({baseline},{counterpart},{multiplier})=3,{baseline}-{counterpart}+{counterpart}*{multiplier},{otherwise})))"
+        f"IF(COUNT({baseline},{counterpart},{multiplier})=3,"
+        f"{baseline}-{counterpart}+{counterpart}*{multiplier},{otherwise})))"
     )
 
 

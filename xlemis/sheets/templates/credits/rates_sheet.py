@@ -1,4 +1,4 @@
-"""The Rates sheet: each line's rates, by age and then by model year, as `credits.rates` finds them."""
+"""The Rates sheet: each line's rates by age and model year, as `credits.rates` finds them."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -101,7 +101,8 @@ def _rate_formula(pollutant: str, scenario: Scenario) -> str:
     return (
         f"IF(SUMPRODUCT(COUNTIF(factor_key,{keys}))=COLUMNS({{key0}}:{{key3}}),"
         f"SUMPRODUCT(SUMIF(factor_key,{keys},factor_rate),{{weight0}}:{{weight3}}),"
-        f'IFERROR(INDEX(factor_rate,MATCH({{group}}&"|{ANY}|0|{pollutant}",factor_key,0)),{otherwise}))'
+        f'IFERROR(INDEX(factor_rate,MATCH({{group}}&"|{ANY}|0|{pollutant}",factor_key,0)),'
+        f"{otherwise}))"
     )
 
 
@@ -200,7 +201,8 @@ def rates_sheet(
     put_heading(
         sheet,
         RATES_SHEET,
-        "Workings: each line's rates, interpolated in age and then in model year, held flat past the ends, else from an all-ages row.",
+        "Workings: each line's rates, interpolated in age and then in model year, held flat "
+        "past the ends, else from an all-ages row.",
     )
     table = put_live_table(sheet, HEADER_ROW, columns, room * len(each_role), from_lines)
     finish_workings(sheet, len(wanted))
