@@ -9,7 +9,7 @@ import pytest
 from tests.inventory.cases import simulated_records
 from xlemis.errors import FileError, XlemisError
 from xlemis.inventory import Survey, remote_sensing
-from xlemis.readers.records import layout, parquet, record_file, tally_records, text_stream
+from xlemis.readers.records import layout, parquet, record_file, scratch, tally_records, text_stream
 from xlemis.tables import ReadOptions
 
 FRAME = simulated_records(4000)
@@ -102,6 +102,7 @@ def streamed(monkeypatch):
     def call(function, *arguments):
         with monkeypatch.context() as patch:
             patch.setattr(record_file, "STREAM_ABOVE_BYTES", 0)
+            patch.setattr(scratch, "RECORDS_A_BIN", 2000)
             patch.setattr(parquet, "ROWS_AT_ONCE", 1500)
             for name, size in (("BLOCK", 60_000), ("SMALL_BLOCK", 20_000), ("END", 2000)):
                 patch.setattr(text_stream, f"{name}_BYTES", size)

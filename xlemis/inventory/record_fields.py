@@ -116,7 +116,10 @@ def record_schema(options: ReadOptions, grid: Grid | None = None) -> Schema:
         readings = (spec.name for spec in schema.fields if spec.name in READING_FIELDS)
         if named.intersection(map(label_key, readings)):
             return schema
-    if grid is None or _names(grid, RATIO_RECORDS["co_ratio"]):
+    if grid is None:
+        return RATIO_RECORDS
+    at, _ = find_header(grid, RATIO_RECORDS, options)
+    if _names(Grid(grid.rows[at : at + 1]), RATIO_RECORDS["co_ratio"]):
         return RATIO_RECORDS
     concentrations = (CONCENTRATION_RECORDS[name] for name in (CO2, "co_pct"))
     return CONCENTRATION_RECORDS if _names(grid, *concentrations) else RATIO_RECORDS

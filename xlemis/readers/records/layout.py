@@ -52,8 +52,8 @@ class Layout:
         return table.select(table.row_numbers != stand_in_row)
 
 
-def find_layout(head: Grid, options: ReadOptions) -> tuple[Layout, Sequence[Row]]:
-    """The layout that a file's first rows show, and those of them that are under the header."""
+def find_layout(head: Grid, options: ReadOptions) -> Layout:
+    """The layout that a file's first rows show."""
     schema = record_schema(options, head)
     at, named = find_header(head, schema, options)
     if not named:
@@ -67,7 +67,6 @@ def find_layout(head: Grid, options: ReadOptions) -> tuple[Layout, Sequence[Row]
     mark = options.decimal or infer_decimal_mark(cells, head.delimiter)
     if mark != "either":
         options = replace(options, decimal=mark)
-    layout = Layout(
+    return Layout(
         head.name, head.delimiter, header, head.row_number(at), schema, matches, options, notes
     )
-    return layout, body

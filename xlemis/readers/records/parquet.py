@@ -10,7 +10,7 @@ import duckdb
 from xlemis.errors import FileError, InputError
 from xlemis.inventory import Tally
 from xlemis.readers.records import query, sums
-from xlemis.readers.records.layout import Layout, find_layout
+from xlemis.readers.records.layout import find_layout
 from xlemis.readers.records.scratch import PassCollector
 from xlemis.tables import Grid, ReadOptions
 
@@ -47,7 +47,7 @@ class _Parquet:
         cells = self._cells(set(range(len(self.names))))
         head = connection.execute(f"SELECT {cells} FROM {self.file}) LIMIT {_HEAD_ROWS}").fetchall()
         grid = Grid([self.names, *head], path.name, row_numbers=range(len(head) + 1))
-        self.layout: Layout = find_layout(grid, options)[0]
+        self.layout = find_layout(grid, options)
         if not self.size:
             raise InputError(f"The records table in {path.name} has no rows.")
 
@@ -68,7 +68,7 @@ class _Parquet:
         numbers = all(self.numeric[layout.matches[name].position] for name in layout.readings)
         plain = numbers and query.can_sum(layout) and not query.blank_aliases(layout)
         if not (plain and self._sum(tally, progress)):
-            self._read_rows(PassCollector(tally, folder), progress)
+            self._read_rows(PassCollector(tally, folder, self.size), progress)
 
     def _sum(self, tally: Tally, progress: Callable[[float], None]) -> bool:
         layout, balance = self.layout, tally.survey.balance
@@ -80,10 +80,14 @@ class _Parquet:
             f"(SELECT {cells} FROM {self.file}, file_row_number = true) "
             f"WHERE hash(file_row_number) % {every} = 0)"
         )
-        found = query.fetch_with_progress(
-            self.connection, query.sums_query(whole, layout, balance), progress
+        found, sample = query.fetch_with_progress(
+            self.connection,
+            query.sums_query(whole, layout, balance),
+            lambda: query.fetch(
+                self.connection.cursor(), query.sample_query(some, layout, balance)
+            ),
+            progress,
         )
-        sample = query.fetch(self.connection, query.sample_query(some, layout, balance))
         return sums.accept(tally, layout, found, sample)
 
     def _read_rows(self, collector: PassCollector, progress: Callable[[float], None]) -> None:

@@ -18,7 +18,7 @@ from xlemis.vocabulary import label_key
 Columns = dict[str, NDArray[Any]]
 Blanks = Mapping[str, frozenset[str]]  # how each reading's column spells a blank
 _POLL_SECONDS = 0.2
-_CSV_BUFFER_BYTES = 4 * 2**20
+_CSV_BUFFER_BYTES = 16 * 2**20
 
 
 def connect(threads: int, folder: Path) -> duckdb.DuckDBPyConnection:
@@ -35,19 +35,25 @@ def connect(threads: int, folder: Path) -> duckdb.DuckDBPyConnection:
 
 
 def fetch_with_progress(
-    connection: duckdb.DuckDBPyConnection, sql: str, progress: Callable[[float], None]
-) -> Columns:
+    connection: duckdb.DuckDBPyConnection,
+    sql: str,
+    meanwhile: Callable[[], Columns],
+    progress: Callable[[float], None],
+) -> tuple[Columns, Columns]:
+    """The results of a long query and of `meanwhile`, whose failure stops the query."""
     with ThreadPoolExecutor(1) as pool:
         result = pool.submit(fetch, connection, sql)
         try:
+            other = meanwhile()
             while wait([result], _POLL_SECONDS).not_done:
-                # DuckDB tells its progress from release 1.4.
+                # Older releases of DuckDB do not tell their progress.
                 percent = getattr(connection, "query_progress", lambda: 0)()
                 progress(min(max(percent / 100, 0), 0.99))
-        except BaseException:
-            connection.interrupt()
-            raise
-        return result.result()
+        finally:
+            while not result.done():  # An interruption is lost on a query that has yet to start.
+                connection.interrupt()
+                wait([result], _POLL_SECONDS)
+        return result.result(), other
 
 
 def fetch(connection: duckdb.DuckDBPyConnection, sql: str) -> Columns:

@@ -12,7 +12,7 @@ from xlemis.errors import FileError
 from xlemis.inventory import Tally
 from xlemis.tables import InputTable
 
-_BINS = 64
+RECORDS_A_BIN = 200_000
 
 
 @contextmanager
@@ -33,8 +33,9 @@ class PassCollector:
     Readings with a pass are dealt by that name into bins on disk, each small enough for memory.
     """
 
-    def __init__(self, tally: Tally, folder: Path) -> None:
+    def __init__(self, tally: Tally, folder: Path, expected_records: float) -> None:
         self._tally, self._folder = tally, folder
+        self._bins = int(expected_records // RECORDS_A_BIN) + 1
 
     def add(self, table: InputTable) -> None:
         readings = self._tally.screen(table)
@@ -42,8 +43,8 @@ class PassCollector:
         self._tally.add_readings(readings[alone])
         if not alone.all():
             shared = readings[~alone]
-            bins = pd.util.hash_array(shared["pass_id"].to_numpy(object), categorize=False) % _BINS
-            for number, part in shared.groupby(bins):
+            hashes = pd.util.hash_array(shared["pass_id"].to_numpy(object), categorize=False)
+            for number, part in shared.groupby(hashes % self._bins):
                 with (self._folder / f"{number}.passes").open("ab") as stream:
                     pickle.dump(part, stream)
 

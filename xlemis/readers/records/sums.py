@@ -14,13 +14,13 @@ from xlemis.readers.records.query import Columns
 from xlemis.tables import Grid, InputTable, parse_grid
 
 
-def accept(tally: Tally, layout: Layout, sums: Columns, sample: Columns | None) -> bool:
+def accept(tally: Tally, layout: Layout, sums: Columns, sample: Columns) -> bool:
     """Add `sums`, and `sample` of the same records, unless any record needs a closer look."""
     records = sums["records"]
     unread = records - sums["CO_n"]
     # A record without readings may be a note or a total, so it is shown to the reader as it is.
     table = _as_records(layout, sums, unread > 0)
-    if table is None or sample is None or np.ma.filled(sums.get("maybe_total", False), False).any():
+    if table is None or np.ma.filled(sums.get("maybe_total", False), False).any():
         return False
     wanted = _wanted(table, tally)
     if (np.ma.filled(sums["impossible"], False) & wanted).any():

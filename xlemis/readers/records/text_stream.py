@@ -24,16 +24,18 @@ from xlemis.tables import InputTable, ReadOptions
 
 BLOCK_BYTES = 16_000_000
 SMALL_BLOCK_BYTES = 1_000_000  # the most that is read cell by cell because of one odd row
-END_BYTES = 64_000  # at each end, always read cell by cell
+END_BYTES = 32_000  # at each end, always read cell by cell
 SAMPLE_BYTES = 8_000_000
 _SLICE_BYTES, _LEAST_SAMPLED = 8_000, 0.02
+_GLANCE_CHARACTERS = 2000
+_USUAL_PACKING = 4  # how much gzip shrinks records
 _MOST_THREADS, _MOST_WORKERS = 8, 4
 
 
 @dataclass(frozen=True)
 class _Summed:
     sums: query.Columns
-    sample: query.Columns | None
+    sample: query.Columns
     rows: int
 
 
@@ -56,24 +58,25 @@ class _TextStream:
     ) -> None:
         self.source, self.tally, self.folder, self.progress = source, tally, folder, progress
         self.encoding = source.encoding(options.encoding)
-        self.collector = PassCollector(tally, folder)
         start = next(source.chunks(2 * END_BYTES, self.encoding))
-        self.delimiter = detect_delimiter(start.decode().lstrip("\ufeff"))
+        self.delimiter = detect_delimiter(start.decode().lstrip("\ufeff")[:_GLANCE_CHARACTERS])
         head = start[: blocks.row_end(start, len(start), self.delimiter)]
         if not head:
             raise FileError(f"{source.path} is not a text table or a workbook. Save it as .csv.")
         grid = text_grid(head, source.path.name, "utf-8")
         self.delimiter = grid.delimiter or self.delimiter
-        self.layout, _ = find_layout(grid, options)
+        self.layout = find_layout(grid, options)
         self.can_sum = query.can_sum(self.layout) and self.delimiter.isascii()
         self.blanks = query.blank_aliases(self.layout) or {}
         self.head = self._parse(grid.rows[self.layout.header_row :], self.layout.header_row + 1)
         self.next_row = len(grid.rows) + 1
-        self.sampled = min(1.0, max(_LEAST_SAMPLED, SAMPLE_BYTES / source.size))
+        text_bytes = source.size * (_USUAL_PACKING if source.compressed else 1)
+        self.sampled = min(1.0, max(_LEAST_SAMPLED, SAMPLE_BYTES / text_bytes))
+        self.collector = PassCollector(tally, folder, text_bytes * len(grid.rows) / len(head))
         self._local = threading.local()
 
     def sum_whole(self) -> bool:
-        """Let DuckDB read the file where it lies, if its start, its end and a sample are tidy."""
+        """Let DuckDB read the file where it lies. The sample finds notes at its end early."""
         plain = self.encoding in (None, "utf-8", "utf-8-sig") and not self.source.compressed
         if not (self.can_sum and plain and self.layout.header_row == 1):
             return False
@@ -81,11 +84,14 @@ class _TextStream:
             return False
         threads = min(os.cpu_count() or 1, _MOST_THREADS)
         with query.connect(threads, self.folder) as connection, suppress(duckdb.Error):
-            with self.source.path.open("rb") as stream:
-                sample = self._sample(connection, stream, self.source.size, SAMPLE_BYTES)
+
+            def sample_file() -> query.Columns:
+                with self.source.path.open("rb") as stream, connection.cursor() as second:
+                    return self._sample(second, stream, self.source.size, SAMPLE_BYTES)
+
             whole = query.csv_source(self.source.path, self.layout, self.blanks, header=True)
             sql = query.sums_query(whole, self.layout, self.tally.survey.balance)
-            found = query.fetch_with_progress(connection, sql, self.progress)
+            found, sample = query.fetch_with_progress(connection, sql, sample_file, self.progress)
             return sums.accept(self.tally, self.layout, found, sample)
         return False
 
