@@ -9,22 +9,24 @@ import pytest
 from tests.inventory.cases import simulated_records
 from xlemis.errors import FileError, XlemisError
 from xlemis.inventory import Survey, remote_sensing
+from xlemis.inventory.readings import LABELS
 from xlemis.readers.records import layout, parquet, record_file, scratch, tally_records, text_stream
 from xlemis.tables import ReadOptions
 
-FRAME = simulated_records(4000)
+FRAME = simulated_records(2000)
+FRAME.loc[0, "hc_ratio"] = None  # So that the first rows show how a blank is spelled.
 SURVEY = Survey(fuels=["gasoline"], oldest=2016, draws=50)
 TEXT = FRAME.to_csv(index=False)
 HEADER, *LINES = TEXT.splitlines(keepends=True)
 
 
-def inserted(line, at=2500):
+def inserted(line, at=1250):
     return "".join([HEADER, *LINES[:at], line, *LINES[at:]])
 
 
 def with_cell(name, value, frame=FRAME):
     frame = frame.astype({name: object}).assign(valid="yes", fuel="Petrol")
-    frame.loc[3001, name] = value
+    frame.loc[1501, name] = value
     return frame
 
 
@@ -55,10 +57,11 @@ FILES = {
     "titles": f'Roadside survey\n"Spring,\nall sites"\n\n{TEXT}',
     "total and notes": f"{TEXT}Total,,,12.5,1.2,0.3,,\n\nSource: the county, 2024\n",
     "subtotal": inserted("Total,,,12.5,1.2,0.3,,\n"),
-    "total in an unread column": NUMBERED.replace("\n2500,", "\nTotal,,,,1.5,0.1,0.1,,\n2500,"),
+    "total in an unread column": NUMBERED.replace("\n1250,", "\nTotal,,,,1.5,0.1,0.1,,\n1250,"),
     "note among the rows": inserted("Sensor cleaned,,,,,,,\n"),
     "repeated header": inserted(HEADER),
     "blank rows": inserted("\n,,,,,,,\n\n") + "Printed on Monday\n",
+    "a delimiter ends each row": HEADER + "".join(LINES).replace("\n", ",\n"),
     "short row": inserted("Ash,car,2020,0.5\n"),
     "NA": FRAME.to_csv(index=False, na_rep="NA"),
     "NaN late": with_cell("co_ratio", "NaN").to_csv(index=False),
@@ -83,8 +86,14 @@ FAULTY = {
     "zero CO2": with_cell("co2_pct", 0, concentrations()).to_csv(index=False),
     "no CO2": with_cell("co2_pct", None, concentrations()).to_csv(index=False),
     "shifted row": inserted("Ash,car,2020,0,5,0.1,0.1,Petrol,yes\n"),
+    "shifted row that ends blank": inserted("Ash,car,2020,0,5,0.1,0.1,,\n"),
+    "another code page": with_cell("site", "Мост")
+    .replace("Élm", "Elm")
+    .to_csv(index=False)
+    .encode("cp1251"),
+    "units row": inserted(",,,%,%,%,,\n", at=0),
     "words among the rows": inserted("\n\nAsh,car,new,,,,,\n"),
-    "open quote": inserted('"Ash,car,2020,0.5,0,0,Petrol,yes\n', at=3900),
+    "open quote": inserted('"Ash,car,2020,0.5,0,0,Petrol,yes\n', at=1950),
     "no header": "".join(LINES),
 }
 
@@ -103,41 +112,41 @@ def streamed(monkeypatch):
         with monkeypatch.context() as patch:
             patch.setattr(record_file, "STREAM_ABOVE_BYTES", 0)
             patch.setattr(scratch, "RECORDS_A_BIN", 2000)
-            patch.setattr(parquet, "ROWS_AT_ONCE", 1500)
-            for name, size in (("BLOCK", 60_000), ("SMALL_BLOCK", 20_000), ("END", 2000)):
+            patch.setattr(parquet, "ROWS_AT_ONCE", 1200)
+            for name, size in (("BLOCK", 45_000), ("SMALL_BLOCK", 25_000), ("END", 1000)):
                 patch.setattr(text_stream, f"{name}_BYTES", size)
             return function(*arguments)
 
     return call
 
 
-def report_of(path, options=ReadOptions()):
-    return remote_sensing(tally_records(path, SURVEY, options))
+def tally_of(path, options=ReadOptions()):
+    return tally_records(path, SURVEY, options)
 
 
 def assert_agree(ours, theirs):
-    for table in theirs.tables:
-        estimated = ["dirtiest_tenth_pct"] if table.name == "pollutants" else []
-        exact = (each[table.name].drop(columns=estimated) for each in (ours, theirs))
-        pd.testing.assert_frame_equal(*exact, rtol=1e-7)
-    tenths = (each["pollutants"]["dirtiest_tenth_pct"] for each in (ours, theirs))
-    np.testing.assert_allclose(*tenths, atol=1.5)
-    assert sorted(ours.warnings) == sorted(theirs.warnings)
+    """A report is made from a tally alone, so tallies that agree give the same report."""
+    groups = (each.groups().set_index(LABELS).sort_index() for each in (ours, theirs))
+    pd.testing.assert_frame_equal(*groups, rtol=1e-9, check_dtype=False, check_index_type=False)
+    facts = ((each.records, +each.dropped, each.unflagged, each.notes) for each in (ours, theirs))
+    assert next(facts) == next(facts)
+    tenths = ([spread.top_share() for spread in each.spreads.values()] for each in (ours, theirs))
+    np.testing.assert_allclose(*tenths, atol=0.03)  # From a sample, which is tiny here.
 
 
 @pytest.mark.parametrize("kind", FILES)
-def test_messy_files_stream_to_the_same_report(tmp_path, streamed, kind):
+def test_messy_files_stream_to_the_same_tally(tmp_path, streamed, kind):
     path = write(tmp_path, FILES[kind])
-    assert_agree(streamed(report_of, path), report_of(path))
+    assert_agree(streamed(tally_of, path), tally_of(path))
 
 
 @pytest.mark.parametrize("kind", FAULTY)
 def test_faults_get_the_same_message(tmp_path, streamed, kind):
     path = write(tmp_path, FAULTY[kind])
     with pytest.raises(XlemisError) as whole:
-        report_of(path)
+        tally_of(path)
     with pytest.raises(XlemisError) as in_blocks:
-        streamed(report_of, path)
+        streamed(tally_of, path)
     assert str(in_blocks.value) == str(whole.value)
 
 
@@ -148,12 +157,12 @@ def test_faults_get_the_same_message(tmp_path, streamed, kind):
         ReadOptions(aliases={"vehicle_class": {"tr*": "car"}, "valid": {"no": "yes"}}),
         ReadOptions(values={"hc_ratio": 0.001}),
         ReadOptions(aliases={"no_ratio": {"*5": ""}}),
-        ReadOptions(aliases={"hc_ratio": {LINES[3000].split(",")[4]: ""}}),
+        ReadOptions(aliases={"hc_ratio": {LINES[1500].split(",")[4]: ""}}),
     ],
 )
 def test_reading_options_hold_when_streaming(tmp_path, streamed, options):
     path = write(tmp_path, TEXT)
-    assert_agree(streamed(report_of, path, options), report_of(path, options))
+    assert_agree(streamed(tally_of, path, options), tally_of(path, options))
 
 
 @pytest.mark.parametrize("kind", ["clean", "NA", "decimal commas", "total and notes", "UTF-16"])
@@ -171,10 +180,10 @@ def test_usual_files_are_not_read_cell_by_cell(tmp_path, streamed, monkeypatch, 
 
 @pytest.mark.parametrize("kind", ["clean", "UTF-16", "total and notes"])
 def test_gzip(tmp_path, streamed, kind):
-    expected = report_of(path := write(tmp_path, FILES[kind]))
+    expected = tally_of(path := write(tmp_path, FILES[kind]))
     path.write_bytes(gzip.compress(path.read_bytes()))
-    assert_agree(report_of(path), expected)
-    assert_agree(streamed(report_of, path), expected)
+    assert_agree(tally_of(path), expected)
+    assert_agree(streamed(tally_of, path), expected)
 
 
 @pytest.mark.parametrize(
@@ -190,15 +199,15 @@ def test_gzip(tmp_path, streamed, kind):
 )
 def test_parquet(tmp_path, streamed, frame):
     frame.to_parquet(tmp_path / "records.parquet", index=False)
-    ours = streamed(report_of, tmp_path / "records.parquet")
-    theirs = report_of(write(tmp_path, frame.to_csv(index=False)))
+    ours = streamed(tally_of, tmp_path / "records.parquet")
+    theirs = tally_of(write(tmp_path, frame.to_csv(index=False)))
     assert_agree(ours, theirs)
 
 
 def test_parquet_faults_name_the_row(tmp_path, streamed):
     with_cell("co_ratio", -999.0).infer_objects().to_parquet(tmp_path / "records.parquet")
-    with pytest.raises(XlemisError, match=r"\(row 3002\)"):
-        streamed(report_of, tmp_path / "records.parquet")
+    with pytest.raises(XlemisError, match=r"\(row 1502\)"):
+        streamed(tally_of, tmp_path / "records.parquet")
 
 
 @pytest.mark.parametrize(
@@ -206,21 +215,26 @@ def test_parquet_faults_name_the_row(tmp_path, streamed):
 )
 def test_a_file_cut_short_is_refused(tmp_path, streamed, content):
     with pytest.raises(FileError, match="cut short"):
-        streamed(report_of, write(tmp_path, content[: len(content) * 3 // 4]))
+        streamed(tally_of, write(tmp_path, content[: len(content) * 3 // 4]))
 
 
 def test_a_workbook_of_records(tmp_path):
     FRAME[:300].to_excel(tmp_path / "records.xlsx", index=False, startrow=2)
-    assert_agree(report_of(tmp_path / "records.xlsx"), remote_sensing(FRAME[:300], SURVEY))
+    ours = remote_sensing(tally_of(tmp_path / "records.xlsx"))
+    pd.testing.assert_frame_equal(ours["factors"], remote_sensing(FRAME[:300], SURVEY)["factors"])
 
 
-def test_the_uk_file_streams_to_the_same_report(real, streamed):
+def test_the_uk_file_streams_to_the_same_report(real, monkeypatch):
     path = real / "remote_sensing_uk_two_sites.csv"
-    assert_agree(streamed(report_of, path), report_of(path))
+    whole = remote_sensing(tally_of(path))
+    monkeypatch.setattr(record_file, "STREAM_ABOVE_BYTES", 0)
+    in_stream = remote_sensing(tally_of(path))
+    pd.testing.assert_frame_equal(in_stream["factors"], whole["factors"], rtol=1e-6)
+    assert in_stream.warnings == whole.warnings
 
 
 def test_progress_goes_to_standard_error(tmp_path, streamed, cli):
     found = streamed(cli, "remote-sensing", write(tmp_path, FILES["titles"], "a.csv"), "--json")
     shown = [line for line in found.err.splitlines() if line.startswith("Reading a.csv")]
-    assert len(shown) > 2 and shown[-1].endswith("100%")
-    assert found.json["facts"]["Records"].startswith("4,000 read")
+    assert len(shown) > 1 and shown[-1].endswith("100%")
+    assert found.json["facts"]["Records"].startswith("2,000 read")

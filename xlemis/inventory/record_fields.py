@@ -1,6 +1,7 @@
 """The columns of remote-sensing records, as ratios to CO2 or as concentrations."""
 
 from dataclasses import replace
+from itertools import islice
 
 from xlemis.tables import Field, Grid, ReadOptions, Schema
 from xlemis.tables.headers import find_header
@@ -119,7 +120,7 @@ def record_schema(options: ReadOptions, grid: Grid | None = None) -> Schema:
     if grid is None:
         return RATIO_RECORDS
     at, _ = find_header(grid, RATIO_RECORDS, options)
-    if _names(Grid(grid.rows[at : at + 1]), RATIO_RECORDS["co_ratio"]):
+    if _names(Grid(list(islice(grid.rows, at, at + 1))), RATIO_RECORDS["co_ratio"]):
         return RATIO_RECORDS
     concentrations = (CONCENTRATION_RECORDS[name] for name in (CO2, "co_pct"))
     return CONCENTRATION_RECORDS if _names(grid, *concentrations) else RATIO_RECORDS

@@ -107,7 +107,7 @@ class Tally:
 
     def groups(self) -> pd.DataFrame:
         """The sums so far. Every pass has a CO reading, so CO_n counts the passes."""
-        return _summed(pd.concat(self._parts)) if len(self._parts) > 1 else self._parts[0].copy()
+        return _summed(pd.concat(self._parts))
 
     def _drop(self, reason: str, rows: Mask, kept: Mask, counts: NDArray[Any]) -> Mask:
         self.dropped[reason] += int(counts[rows & kept].sum())

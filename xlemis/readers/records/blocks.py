@@ -5,18 +5,21 @@ import csv
 import gzip
 import io
 import zlib
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from itertools import chain
 from pathlib import Path
 from typing import Any, BinaryIO
 
+import numpy as np
+
 from xlemis.errors import FileError
 from xlemis.readers.table_file import opening
 from xlemis.readers.text import decode, detect_encoding
 
 _GZIP = b"\x1f\x8b"
-_MARK_BYTES = 4096
+_MARK_BYTES, _COUNTED_AT_ONCE = 4096, 2**18
 
 
 class TextSource:
@@ -65,13 +68,15 @@ class _Recoder:
 
     def __init__(self, name: str, encoding: str | None) -> None:
         self._name, self._encoding = name, encoding or "utf-8"
-        self._undecided = encoding is None
+        self._undecided, self._guessed = encoding is None, False
         self._decoder = codecs.getincrementaldecoder(self._encoding)()
 
     def __call__(self, chunk: bytes, final: bool = False) -> bytes:
         waiting = self._decoder.getstate()[0]
         if self._encoding in ("utf-8", "cp1252") and not waiting and chunk.isascii():
             return chunk
+        if self._guessed:
+            detect_encoding(chunk)  # Refuses text that does not look like Windows-1252.
         try:
             text = self._decoder.decode(chunk, final)
         except UnicodeError:
@@ -80,7 +85,7 @@ class _Recoder:
                     f"{self._name} is not {self._encoding} text throughout. Save it as CSV UTF-8, "
                     "or name its encoding with --encoding."
                 ) from None
-            self._encoding, self._undecided = "cp1252", False
+            self._encoding, self._undecided, self._guessed = "cp1252", False, True
             self._decoder = codecs.getincrementaldecoder(self._encoding)()
             return self(waiting + chunk, final)
         self._undecided &= text.isascii()
@@ -132,14 +137,25 @@ def split_rows(block: bytes, size: int, delimiter: str) -> Iterator[bytes]:
     yield block[start:]
 
 
-def count_rows(block: bytes, delimiter: str, records: int) -> int | None:
-    """A block's rows, blank ones included; None unless just `records` of them are filled."""
-    if block.count(b"\n") == records:
+def count_byte(stream: BinaryIO, mark: str) -> int:
+    count = 0
+    while part := stream.read(_COUNTED_AT_ONCE):
+        count += int(np.count_nonzero(np.frombuffer(part, np.uint8) == ord(mark)))
+    return count
+
+
+def count_rows(block: bytes, delimiter: str, records: int, width: int) -> int | None:
+    """A block's rows, blank ones included; None unless `records` of them are filled, all as long.
+
+    DuckDB passes a row with a blank cell too many, though its values may have shifted.
+    """
+    counts = [count_byte(io.BytesIO(block), mark) for mark in ("\n", delimiter)]
+    if counts == [records, records * (width - 1)]:
         return records
     with suppress(csv.Error):
-        filled = [bool(row) for row in rows_of(block, delimiter)]
-        if sum(filled) == records:
-            return len(filled)
+        lengths = Counter(map(len, rows_of(block, delimiter)))
+        if [count for length, count in lengths.items() if length] == [records]:
+            return lengths.total()
     return None
 
 

@@ -4,7 +4,7 @@ import glob
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import duckdb
 from numpy.typing import NDArray
@@ -15,6 +15,7 @@ from xlemis.readers.records.layout import Layout
 from xlemis.tables.values import BLANK_TEXTS
 from xlemis.vocabulary import label_key
 
+Other = TypeVar("Other")
 Columns = dict[str, NDArray[Any]]
 Blanks = Mapping[str, frozenset[str]]  # how each reading's column spells a blank
 _POLL_SECONDS = 0.2
@@ -37,9 +38,9 @@ def connect(threads: int, folder: Path) -> duckdb.DuckDBPyConnection:
 def fetch_with_progress(
     connection: duckdb.DuckDBPyConnection,
     sql: str,
-    meanwhile: Callable[[], Columns],
+    meanwhile: Callable[[], Other],
     progress: Callable[[float], None],
-) -> tuple[Columns, Columns]:
+) -> tuple[Columns, Other]:
     """The results of a long query and of `meanwhile`, whose failure stops the query."""
     with ThreadPoolExecutor(1) as pool:
         result = pool.submit(fetch, connection, sql)

@@ -69,7 +69,8 @@ class _TextStream:
         self.can_sum = query.can_sum(self.layout) and self.delimiter.isascii()
         self.blanks = query.blank_aliases(self.layout) or {}
         self.head = self._parse(grid.rows[self.layout.header_row :], self.layout.header_row + 1)
-        self.next_row = len(grid.rows) + 1
+        self.next_row, self.width = len(grid.rows) + 1, len(self.layout.header)
+        self.even = head.count(self.delimiter.encode()) == len(grid.rows) * (self.width - 1)
         text_bytes = source.size * (_USUAL_PACKING if source.compressed else 1)
         self.sampled = min(1.0, max(_LEAST_SAMPLED, SAMPLE_BYTES / text_bytes))
         self.collector = PassCollector(tally, folder, text_bytes * len(grid.rows) / len(head))
@@ -78,21 +79,26 @@ class _TextStream:
     def sum_whole(self) -> bool:
         """Let DuckDB read the file where it lies. The sample finds notes at its end early."""
         plain = self.encoding in (None, "utf-8", "utf-8-sig") and not self.source.compressed
-        if not (self.can_sum and plain and self.layout.header_row == 1):
+        if not (self.can_sum and plain and self.even and self.layout.header_row == 1):
             return False
         if self.head.problems or len(self.head.notes) > len(self.layout.notes):
             return False
         threads = min(os.cpu_count() or 1, _MOST_THREADS)
         with query.connect(threads, self.folder) as connection, suppress(duckdb.Error):
 
-            def sample_file() -> query.Columns:
+            def look_over() -> tuple[query.Columns, int]:
                 with self.source.path.open("rb") as stream, connection.cursor() as second:
-                    return self._sample(second, stream, self.source.size, SAMPLE_BYTES)
+                    sample = self._sample(second, stream, self.source.size, SAMPLE_BYTES)
+                    stream.seek(0)
+                    return sample, blocks.count_byte(stream, self.delimiter)
 
             whole = query.csv_source(self.source.path, self.layout, self.blanks, header=True)
             sql = query.sums_query(whole, self.layout, self.tally.survey.balance)
-            found, sample = query.fetch_with_progress(connection, sql, sample_file, self.progress)
-            return sums.accept(self.tally, self.layout, found, sample)
+            found, (sample, delimiters) = query.fetch_with_progress(
+                connection, sql, look_over, self.progress
+            )
+            even = delimiters == (found["records"].sum() + 1) * (self.width - 1)
+            return bool(even) and sums.accept(self.tally, self.layout, found, sample)
         return False
 
     def read_blocks(self) -> None:
@@ -141,7 +147,7 @@ class _TextStream:
         with suppress(duckdb.Error):
             sql = query.sums_query(self._saved(block), self.layout, self.tally.survey.balance)
             found = query.fetch(connection, sql)
-            rows = blocks.count_rows(block, self.delimiter, int(found["records"].sum()))
+            rows = blocks.count_rows(block, self.delimiter, int(found["records"].sum()), self.width)
             if rows is not None:
                 size = int(len(block) * self.sampled)
                 return _Summed(
