@@ -122,6 +122,11 @@ def test_two_exports_of_one_category_must_agree(tmp_path):
         import_factors(files)
 
 
+def test_a_file_without_its_region_is_not_taken_for_the_state(path):
+    path.write_text(emfac(path, [NOX]).read_text().replace("Region,", "").replace("KERN,", ""))
+    assert set(rates_of(import_factors(path), "area")) == {"Unnamed region, CA"}
+
+
 def test_without_title_lines_nothing_is_guessed(path):
     emfac(path, [NOX], kind="")
     with pytest.raises(InputError, match="--mass-unit g for rates"):

@@ -91,7 +91,7 @@ def _described(table: InputTable, titles: Titles, job: Job) -> pd.DataFrame:
             "season. Pass --season annual, ozone or winter-co."
         )
     refuse_false_model_years(table, "model_year")
-    regions = frame["region"].fillna(titles.lines.get("region", "California"))
+    regions = frame["region"].fillna(titles.lines.get("region") or "Unnamed region")
     mapped = dict(_vehicle_types(frame["category"].unique()))
     rows = pd.DataFrame(
         {
