@@ -1,11 +1,15 @@
 import pytest
+from pyopenvba.apps.excel import _controls, _dimensions
 
 from tests.hosts.windows import xlwings_on_windows
 
 
 @pytest.fixture(scope="module")
 def windows():
-    with xlwings_on_windows() as doubles:
+    with xlwings_on_windows() as doubles, pytest.MonkeyPatch.context() as patch:
+        # Row heights and form controls are most of the time that the model of Excel takes.
+        patch.setattr(_dimensions.SheetDimensions, "_settle", lambda *_: None)
+        patch.setattr(_controls, "cell_changed", lambda *_: None)
         yield doubles
 
 

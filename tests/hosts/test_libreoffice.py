@@ -163,7 +163,9 @@ def test_a_bridge_that_has_gone_gives_an_error_and_advice(copy, tmp_path):
 
 
 def test_no_worker_outlives_the_office(copy, tmp_path):
-    noting = f"\nopen({str(tmp_path / 'pid')!r}, 'w').write(str(_worker._start() and _worker.process.pid))"
+    noting = (
+        f"_worker._start()\nopen({str(tmp_path / 'pid')!r}, 'w').write(str(_worker.process.pid))"
+    )
     copy.script.write_bytes(bridge_script() + noting.encode())
     assert one_call(copy, tmp_path)[0] == pytest.approx(E85_LB_PER_DAY, rel=1e-5)
     pid, deadline = int((tmp_path / "pid").read_text()), time.monotonic() + 20
@@ -202,5 +204,6 @@ def test_the_extension_works_alone_under_any_file_name(cli, tmp_path):
         profile.create()
         always_recalculate(profile)
         value, reason = one_call(profile, tmp_path)
+        assert "xlemis" not in profile.index.read_text()
     assert value == pytest.approx(E85_LB_PER_DAY, rel=1e-5)
     assert reason.startswith("OK")

@@ -30,6 +30,7 @@ _LIBRARY = f"""{_XML}\
 <library:library xmlns:library="http://openoffice.org/2000/library" library:name="xlemis_functions"
  library:readonly="true" library:passwordprotected="false">
  <library:element library:name="{MODULE}"/>
+ <library:element library:name="loader"/>
 </library:library>"""
 _MANIFEST = f"""{_XML}\
 <manifest:manifest xmlns:manifest="http://openoffice.org/2001/manifest">
@@ -46,16 +47,16 @@ _DESCRIPTION = f"""{_XML}\
  <version value="{__version__}"/>
  <display-name><name lang="en">xlemis worksheet functions</name></display-name>
 </description>"""
-# Calc finds a function only in a library that is loaded, and it loads only Standard by itself.
-_LOAD = f"xlemis_functions.{MODULE}.XlemisLoad?language=Basic&amp;location=application"
+_BINDINGS = "".join(
+    f'<node oor:name="{event}" oor:op="fuse"><prop oor:name="BindingURL"><value>'
+    f"vnd.sun.star.script:xlemis_functions.loader.{event}?language=Basic&amp;location=application"
+    "</value></prop></node>"
+    for event in ("OnStartApp", "OnCloseApp")
+)
 _EVENTS = f"""{_XML}\
 <oor:component-data xmlns:oor="http://openoffice.org/2001/registry"
  oor:package="org.openoffice.Office" oor:name="Events">
- <node oor:name="ApplicationEvents"><node oor:name="Bindings">
-  <node oor:name="OnStartApp" oor:op="fuse">
-   <prop oor:name="BindingURL"><value>vnd.sun.star.script:{_LOAD}</value></prop>
-  </node>
- </node></node>
+ <node oor:name="ApplicationEvents"><node oor:name="Bindings">{_BINDINGS}</node></node>
 </oor:component-data>"""
 
 
@@ -74,9 +75,13 @@ def _wrapper(function: Function) -> str:
 def basic_module(bridge: str = _AS_SCRIPT) -> bytes:
     wrappers = "\n".join(map(_wrapper, functions().values()))
     source = source_template(_PACKAGE, "wrappers.bas", bridge=bridge, functions=wrappers)
+    return _module_file(MODULE, source)
+
+
+def _module_file(name: str, source: str) -> bytes:
     return (
         f'{_XML}<script:module xmlns:script="http://openoffice.org/2000/script" '
-        f'script:name="{MODULE}" script:language="StarBasic">{escape(source)}</script:module>'
+        f'script:name="{name}" script:language="StarBasic">{escape(source)}</script:module>'
     ).encode()
 
 
@@ -95,6 +100,7 @@ def interpreter_of(script: bytes) -> str:
 def extension_bytes() -> bytes:
     """An .oxt for the Extension Manager, tied to this Python."""
     component = source_template(_PACKAGE, "component.txt", service=_SERVICE)
+    loader = source_template(_PACKAGE, "loader.bas", library="xlemis_functions", module=MODULE)
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("META-INF/manifest.xml", _MANIFEST)
@@ -103,4 +109,5 @@ def extension_bytes() -> bytes:
         archive.writestr(SCRIPT, bridge_script() + component.encode())
         archive.writestr("xlemis_functions/script.xlb", _LIBRARY)
         archive.writestr(f"xlemis_functions/{MODULE}.xba", basic_module(_AS_SERVICE))
+        archive.writestr("xlemis_functions/loader.xba", _module_file("loader", loader))
     return content.getvalue()

@@ -51,8 +51,4 @@ Function XlemisNameError()
     XlemisNameError = reader.readDouble()
 End Function
 
-' The extension runs this when the office starts, which loads the library.
-Sub XlemisLoad
-End Sub
-
 $functions
