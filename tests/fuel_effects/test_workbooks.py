@@ -1,7 +1,9 @@
 """The templates, recalculated by LibreOffice."""
 
 import openpyxl
+import pandas as pd
 import pytest
+from python_calamine import CalamineWorkbook
 
 from tests.support.office import stored_differences
 from xlemis.examples import example_path
@@ -11,7 +13,7 @@ from xlemis.sheets.template import Inputs
 from xlemis.sheets.templates import find_template
 from xlemis.sheets.workbook import example_book, template_book
 from xlemis.sheets.xlsx_file import write_book
-from xlemis.tables import empty_table
+from xlemis.tables import as_table, empty_table
 
 E10, E15 = (202, 325, 10, 9, 25), (202, 325, 15, 9, 25)
 FIRST_ROW = 6  # of Settings and of each input sheet
@@ -85,6 +87,19 @@ def test_a_blank_workbook_has_no_error_cell(office, tmp_path):
     tables = {sheet.name: empty_table(sheet.schema) for sheet in template.input_sheets({})}
     write_book(template_book(template, Inputs({}, tables), None), tmp_path / "blank.xlsx")
     assert stored_differences(office, tmp_path / "blank.xlsx") == []
+
+
+def test_a_long_list_still_finds_its_base(office, tmp_path):
+    # A running count, each row resting on the last, would fail in LibreOffice at this length.
+    template = find_template("fuel-effects")
+    fuels = pd.DataFrame([["E85", 202, 325, 85, 9, 25], *PROGRAMME * 80], columns=COLUMNS)
+    tables = dict(template.example().tables)
+    tables["Fuels"] = as_table(fuels, tables["Fuels"].schema)
+    write_book(template_book(template, Inputs({}, tables), None), tmp_path / "long.xlsx")
+    (path,) = office.convert([tmp_path / "long.xlsx"])
+    rows = CalamineWorkbook.from_path(path).get_sheet_by_name("Comparison").to_python()
+    assert rows[4][0].endswith("Base fuel: 1.")
+    assert sum("OK: in the domain" in row for row in rows) == 27 * 80
 
 
 def test_another_model_and_bag_on_the_programmes_fuels(edited):

@@ -38,6 +38,7 @@ def _changes_chart(parts: Parts, sheet: Sheet, row: int, changes: LiveTable) -> 
         :count
     ]
     stored = [plain_values(each[shown].tolist()) for each in parts.changes()]
+    numbers = parts.workings.table.range("candidate")
     responses = [each.response for each in parts.equations.chosen]
 
     def picked(name: str, label: str, values: list[Value]) -> LiveColumn:
@@ -50,7 +51,7 @@ def _changes_chart(parts: Parts, sheet: Sheet, row: int, changes: LiveTable) -> 
         LiveColumn(plain_integer("candidate", "Candidate"), None, range(1, count + 1)),
         LiveColumn(
             plain_integer("position", "Fuel number"),
-            f'=IFERROR(MATCH({{candidate}},{parts.workings.table.range("candidates")},0),"")',
+            f'=IF({{candidate}}>COUNT({numbers}),"",SMALL({numbers},{{candidate}}))',
             [at + 1 for at in shown],
         ),
         picked("fuel", "Fuel", [fuels.names[at] for at in shown]),

@@ -77,7 +77,7 @@ def checks_sheet(parts: Parts) -> tuple[Sheet, dict[str, str], Formula]:
     resting = area._replace(last_row=first + 3).on(sheet.name)
     named = f"--({fuels.range('fuel')}=TRIM(setting_base_fuel))"
     by_name = f"IF(SUMPRODUCT({named})=1,SUMPRODUCT({named},{fuels.range('position')}),0)"
-    by_order = f"IFERROR(MATCH(TRUE,{fuels.range('usable')},0),0)"
+    by_order = f"MIN({fuels.range('numbered')})"
     status = _ALL_WELL if based else checks[-1][2]
     steps = "".join(f'IF($B${row + 1}<>"OK",$B${row + 1},' for row in range(first, end))
     derived = {

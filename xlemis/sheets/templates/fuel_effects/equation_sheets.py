@@ -17,6 +17,8 @@ from xlemis.sheets.templates.fuel_effects.inputs import MODEL_SHEET
 from xlemis.sheets.templates.fuel_effects.setup_sheet import Setup, literally, saved_number
 from xlemis.tables import InputTable
 
+_YES_NO = {True: "yes", False: "no"}
+
 
 def term_key(position: int) -> str:
     """A term's column name, since its own may not stand in a {placeholder}."""
@@ -43,7 +45,7 @@ def published_sheet() -> tuple[Sheet, LiveTable]:
         "key": [f"{model.name} {_place(model, each)}" for model, each in fits],
         "response": [each.response for _, each in fits],
         "unit": [each.unit for _, each in fits],
-        "logged": [each.logged for _, each in fits],
+        "logged": [_YES_NO[each.logged] for _, each in fits],
     }
     columns = [
         LiveColumn(
@@ -112,8 +114,8 @@ def equations_sheet(
         picked(
             "logged",
             "Logged",
-            f"{saved_number('logged', response=response)}>0",
-            [each.logged for each in chosen],
+            f'IF({saved_number("logged", response=response)}>0,"yes","no")',
+            [_YES_NO[each.logged] for each in chosen],
         ),
     ]
     values = [_coefficients(model, each) for each in chosen]

@@ -61,7 +61,7 @@ def values_sheet(parts: Parts, status: Formula) -> tuple[Sheet, LiveTable]:
     def formula(slot: int) -> str:
         intercept, slopes = parts.equation(term_key(0), slot), parts.equations.slopes(slot)
         linear = f"{intercept}+SUMPRODUCT({{terms}},{slopes})"
-        value = f'IFERROR(IF({parts.equation("logged", slot)},EXP({linear}),{linear}),"")'
+        value = f'IFERROR(IF({parts.equation("logged", slot)}="yes",EXP({linear}),{linear}),"")'
         return f'=IF(AND({{usable}},{parts.equation("found", slot)}<>""),{value},"")'
 
     def heading(slot: int) -> Formula:

@@ -16,7 +16,6 @@ from xlemis.sheets.template import Inputs, InputSheet
 from xlemis.sheets.templates.fuel_effects.equation_sheets import term_key
 from xlemis.sheets.templates.fuel_effects.inputs import FUELS_SHEET, fuels_sheet
 from xlemis.sheets.templates.fuel_effects.setup_sheet import Setup
-from xlemis.tables.cells import column_letter
 
 FINE, OUTSIDE, UNREAL, UNCLEAR = "OK", "untested", "not a real value", "unclear: type 10 for 10%"
 _HULL = "T50 at this ethanol"
@@ -68,7 +67,7 @@ def workings_sheet(model: FuelModel, inputs: Inputs, setup: Setup) -> Workings:
     )
     passed = f'COUNTIF({span},"{FINE}")+IF(extrapolating,COUNTIF({span},"{OUTSIDE}"),0)'
     spare = [False] * (room - len(table))
-    candidates = np.cumsum([*(fuels.usable & (np.arange(len(table)) != base)), *spare])
+    numbered: list[Value] = [at + 1 if usable else None for at, usable in enumerate(fuels.usable)]
     columns = [
         *_copies(source, setup, fuels.names, [table[each.field.name] for each in setup.properties]),
         *checks,
@@ -79,16 +78,16 @@ def workings_sheet(model: FuelModel, inputs: Inputs, setup: Setup) -> Workings:
             [*fuels.usable.tolist(), *spare],
         ),
         LiveColumn(
-            plain_integer("candidates", "Candidates so far"),
-            "=N({above})+IF(AND({usable},{position}<>base_position),1,0)",
-            candidates.tolist(),
+            plain_integer("numbered", "Its number, if so"), '=IF({usable},{position},"")', numbered
         ),
+        LiveColumn(
+            plain_integer("candidate", "Unless it is the base"),
+            '=IF({position}=base_position,"",{numbered})',
+            [None if at == base else number for at, number in enumerate(numbered)],
+        ),
+        *_terms(model, setup, fuels),
     ]
-    running = column_letter(len(columns) - 1)
-    columns += _terms(model, setup, fuels)
-    placed = put_live_table(
-        sheet, row, columns, room, lambda at: {"above": f"${running}{row + at + 1}"}
-    )
+    placed = put_live_table(sheet, row, columns, room)
     sheet.header_row, sheet.freeze = row, (row + 1, 2)
     return Workings(sheet, placed, fuels, statuses, base)
 
