@@ -63,6 +63,15 @@ def test_refusals(run, choices, said):
         run([rate(1)], **choices)
 
 
+def test_hours_are_not_summed_when_their_column_is_lost(tmp_path):
+    path = moves_rates(tmp_path, [rate(1), rate(2, hourID=9)])
+    path.write_text(path.read_text().replace("hourID", "Hour Id"))
+    assert rates_of(import_factors(path, mass_unit="g", speed_mph=25)) == {"NOx": 1.5}
+    path.write_text(path.read_text().replace("Hour Id", "time of day"))
+    with pytest.raises(InputError, match="rates do not add"):
+        import_factors(path, mass_unit="g", speed_mph=25)
+
+
 def test_a_model_year_of_two_digits_is_refused(run):
     with pytest.raises(InputError, match=r"row 2, column modelYearID.*four digits"):
         run([rate(1, modelYearID=25)])

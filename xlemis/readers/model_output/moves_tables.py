@@ -41,6 +41,7 @@ def _ids(names: str, required: bool = False) -> tuple[Field, ...]:
             blank_ok=True,
             minimum=0,
             maximum=_GREATEST.get(name, 1e12),
+            synonyms=(f"{name.removesuffix('ID')} ID",),  # The reader spells a lone "hour" as "hr".
         )
         for name in names.split()
     )
@@ -118,7 +119,13 @@ def read_rows(
             text = schema[name].is_text
             values = pd.Series(table[name], dtype=object if text else float)
             frame[name] = values.where(values.notna(), "") if text else values.fillna(0).astype(int)
-        # Rows that differ only in columns left out of the export do add up; twins do not.
+        if schema is RATES:
+            message = (
+                "an earlier row has the same identifiers, and rates do not add. Export the table "
+                "with all its columns, or name one with --column FIELD=HEADER."
+            )
+            refuse(table, table.problems_at(frame.duplicated(identifiers), amount, message))
+        # Amounts that differ only in columns left out of the export do add up; twins do not.
         whole = {"SCC", "hourID", "roadTypeID", "regClassID"} <= set(table.matches)
         twins = frame.duplicated(identifiers if whole else [*identifiers, amount])
         message = "the row repeats an earlier one, and would count twice. Delete one."
