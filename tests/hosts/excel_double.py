@@ -9,6 +9,7 @@ from collections import Counter
 
 import xlwings
 from pyopenvba.apps.excel import ExcelApplication
+from pyopenvba.exceptions import VBARuntimeError
 from pyopenvba.interpreter._inventory import member_exists
 from pyopenvba.interpreter._objects import VBAObject
 from pyopenvba.interpreter._values import (
@@ -20,6 +21,8 @@ from pyopenvba.interpreter._values import (
     VBAErrorValue,
     VBAInt,
 )
+
+from tests.hosts.windows import ComError
 
 COM_ERROR_BASE = -2146828288
 TYPE_OF_MEMBER = {
@@ -135,7 +138,10 @@ class Com:
 
     def _get(self, name, *args, **named):
         named = {key: to_vba(value) for key, value in named.items()}
-        return self._wrap(self._inner.vba_get(name, list(map(to_vba, args)), named), name)
+        try:
+            return self._wrap(self._inner.vba_get(name, list(map(to_vba, args)), named), name)
+        except VBARuntimeError as error:
+            raise ComError(str(error)) from error
 
     def _wrap(self, value, name=None):
         if not isinstance(value, VBAObject):

@@ -181,7 +181,7 @@ def is_running(pid):
         return False
 
 
-def test_the_extension_works_alone_under_any_file_name(cli, tmp_path):
+def test_the_extension_works_alone(cli, tmp_path):
     require_libreoffice()
     # unopkg takes no per-user extension from root, so as root an unprivileged user adds it.
     user = {"user": NOBODY, "group": NOBODY} if getattr(os, "geteuid", lambda: 1)() == 0 else {}
@@ -201,7 +201,7 @@ def test_the_extension_works_alone_under_any_file_name(cli, tmp_path):
             timeout=120,
             **user,
         )
-        profile.create()
+        one_call(profile, tmp_path)  # The first start, which makes the settings.
         always_recalculate(profile)
         value, reason = one_call(profile, tmp_path)
         assert "xlemis" not in profile.index.read_text()

@@ -1,8 +1,10 @@
 """The Calculate macro, through the real xlwings, against what `xlemis run` writes."""
 
 import re
+from dataclasses import replace
 from importlib.util import find_spec
 
+import numpy as np
 import openpyxl
 import pytest
 import xlwings
@@ -12,8 +14,9 @@ from tests.hosts.cases import near
 from tests.hosts.excel_double import Excel
 from xlemis.hosts.excel import macro, native
 from xlemis.sheets import templates
-from xlemis.sheets.layout import Book
-from xlemis.sheets.record import CURRENT, STALE
+from xlemis.sheets.layout import Sheet, Style
+from xlemis.sheets.record import CURRENT, STALE, status_formula
+from xlemis.sheets.template import Live
 from xlemis.sheets.workbook import template_book
 from xlemis.sheets.xlsx_file import write_book
 
@@ -21,14 +24,26 @@ KINDS = [
     kind for kind in templates.KINDS if find_spec(f"{templates.__name__}.{kind.replace('-', '_')}")
 ]
 FLEET_HEADER_ROW = 5
+MOST_ROWS = 450
 
 
-def waiting_book(kind, path, live=True):
+def waiting_book(kind, path):
     """The example's inputs, not yet calculated."""
     template = templates.find_template(kind)
-    book = template_book(template, template.example(), None)
-    kept = [sheet for sheet in book.sheets if live or sheet.role != "live"]
-    write_book(Book(book.title, kept, book.names if live else {}), path)
+    inputs = template.example()
+    # The model of Excel is slow, so long tables are thinned.
+    tables = {
+        name: table.select(np.arange(len(table)) % (1 + len(table) // MOST_ROWS) == 0)
+        for name, table in inputs.tables.items()
+    }
+    specs = [
+        replace(spec, least_rows=0, spare_rows=3) for spec in template.input_sheets(inputs.settings)
+    ]
+    template = replace(template, input_sheets=lambda settings: specs)
+    live = Sheet("Workings", "live")  # in place of the real ones, for the same reason
+    live.put(0, 0, status_formula(), Style())
+    template = replace(template, live=lambda inputs, report: Live([live]))
+    write_book(template_book(template, replace(inputs, tables=tables), None), path)
     return path
 
 
@@ -70,8 +85,7 @@ def look(cell):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_macro_gives_the_cells_looks_and_charts_of_run(windows, cli, tmp_path, kind):
-    # The live sheets are left out only because the model of Excel calculates slowly.
-    path = waiting_book(kind, tmp_path / "book.xlsx", live=False)
+    path = waiting_book(kind, tmp_path / "book.xlsx")
     excel = Excel(path)
     macro.fill(excel.book)
     run = assert_as_run_gives(cli, excel, path, tmp_path)
@@ -101,7 +115,7 @@ def new_sheet_names(excel):
 
 @pytest.fixture(scope="module")
 def credit_book(tmp_path_factory):
-    return waiting_book("credits", tmp_path_factory.mktemp("macro") / "book.xlsx", live=False)
+    return waiting_book("credits", tmp_path_factory.mktemp("macro") / "book.xlsx")
 
 
 @pytest.fixture
@@ -125,14 +139,14 @@ def sheet_names(excel):
 
 def test_a_shorter_run_leaves_nothing_of_a_longer_one(excel, cli, tmp_path):
     macro.fill(excel.book)
-    before, charts = sheet_names(excel), len(excel.book.sheets["Report"].charts)
+    before, charts = len(excel.values("By line")), len(excel.book.sheets["Report"].charts)
     excel.book.sheets["Fleet"].range("A7:Z30").clear_contents()
     settings = excel.book.sheets["Settings"]
     settings.range((settings.range("E1:E20").value.index("through") + 1, 2)).clear_contents()
     assert status(excel) == STALE
     macro.fill(excel.book)
     assert status(excel) == CURRENT
-    assert set(sheet_names(excel)) < set(before)
+    assert len(excel.values("By line")) < before / 4
     assert 0 < len(excel.book.sheets["Report"].charts) <= charts
     assert_as_run_gives(cli, excel, excel.model.save(tmp_path / "short.xlsx"), tmp_path)
 
@@ -213,13 +227,11 @@ def press(excel, windows, monkeypatch):
     return run
 
 
-def test_the_button_leaves_the_live_sheets_alone(windows, tmp_path, monkeypatch):
-    excel = Excel(waiting_book("inventory", tmp_path / "book.xlsx"))
+def test_the_button_leaves_input_and_live_sheets_alone(excel, press):
     others = set(sheet_names(excel)) - set(filled_names(excel))
-    monkeypatch.setattr(xlwings.Book, "_mock_caller", excel.book, raising=False)
-    macro.calculate()
+    assert press(macro.calculate) is None
     assert status(excel) == CURRENT
-    assert len(others) > 3
+    assert others > {"Fleet", "Workings"}
     assert not others & {sheet for sheet, _ in excel.writes}
 
 

@@ -20,7 +20,7 @@ WINDOWS_ONLY = ("_xlwindows", "_win32patch", "udfs", "com_server")
 
 
 class ComError(Exception):
-    pass
+    excepinfo = property(lambda error: (0, "Microsoft Excel", str(error)))
 
 
 def pywin32():

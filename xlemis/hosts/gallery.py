@@ -19,6 +19,7 @@ _WIDTHS = [22, *[16.5] * 9]
 _PAGE_CHARACTERS = 175
 _TYPED = styles.INPUT._replace(align="left")
 _RESULT = styles.CELL._replace(align="left", fill="#EAF3F9")
+_FIGURE = _RESULT._replace(number_format="#,##0.0#####")
 
 
 def gallery_book() -> Book:
@@ -91,15 +92,15 @@ def _put_result(sheet: Sheet, row: int, function: Function, formula: str) -> int
     first = Formula(formula, rows[0][0], size if spills else None)
     is_table = spills and size[1] > 1
     is_text = not spills and isinstance(result, str)
+    figures = [any(isinstance(cell, float) for cell in cells) for cells in zip(*rows, strict=True)]
+    looks = [_FIGURE if figure else _RESULT for figure in figures]
+    top = [
+        styles.STATUS if is_text else look._replace(bold=is_table or not spills) for look in looks
+    ]
     sheet.put(row, 0, "Result", styles.STATUS)
     sheet.blocks += [
-        Block(
-            row,
-            1,
-            [[first, *rows[0][1:]]],
-            [styles.STATUS if is_text else _RESULT._replace(bold=is_table or not spills)] * size[1],
-        ),
-        Block(row + 1, 1, rows[1:], [_RESULT] * size[1]),
+        Block(row, 1, [[first, *rows[0][1:]]], top),
+        Block(row + 1, 1, rows[1:], looks),
     ]
     if not is_table and not is_text:
         sheet.put(row, 2, function.unit, styles.LABEL._replace(indent=1))

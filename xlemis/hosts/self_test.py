@@ -43,9 +43,11 @@ def _check(number: int, name: str, call: str, example: Example) -> list[Cell]:
         name,
         # The stored values are never the answers, or a viewer that cannot calculate would pass.
         Styled(Formula(f'=IFERROR(IF({agrees},"PASS","FAIL"),"FAIL")', WAITING), _LEFT),
-        Styled(Formula(f"={call}", WAITING), _LEFT),
-        Styled(example.expected, _LEFT),
-        Styled(example.tolerance if is_number else None, _LEFT._replace(number_format="0.0###%")),
+        Styled(Formula(f"={call}", WAITING), _LEFT._replace(align="right")),
+        Styled(example.expected, _LEFT._replace(align="right")),
+        Styled(
+            example.tolerance if is_number else None, styles.CELL._replace(number_format="0.0###%")
+        ),
         example.source,
     ]
 

@@ -21,6 +21,7 @@ PROPERTIES = {
     "title_rows": ("PageSetup.PrintTitleRows", "page_setup_object.print_title_rows"),
     "page_break": ("EntireRow.PageBreak", "entire_row.page_break"),
     "frozen": ("ActiveWindow.FreezePanes", "active_window.freeze_panes"),
+    "split": ("ActiveWindow.Split", "active_window.split"),
     "top_row": ("ActiveWindow.ScrollRow", "active_window.scroll_row"),
     "split_row": ("ActiveWindow.SplitRow", "active_window.split_row"),
     "split_column": ("ActiveWindow.SplitColumn", "active_window.split_column"),

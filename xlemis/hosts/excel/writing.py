@@ -133,8 +133,10 @@ def _write_view(sheet: Any, layout: Sheet) -> None:
     native.put(sheet.api, "tab_colour", native.colour(styles.TAB_COLOURS[layout.role]))
     excel = sheet.book.app.api
     row, column = layout.freeze or (0, 0)
-    view = {"frozen": False, "top_row": 1, "split_row": row, "split_column": column}
-    for name, value in (*view.items(), ("frozen", bool(layout.freeze))):
+    view: list[tuple[str, object]] = [("frozen", False), ("split", False), ("top_row", 1)]
+    if layout.freeze:
+        view += [("split_row", row), ("split_column", column), ("frozen", True)]
+    for name, value in view:
         native.put(excel, name, value)
     if layout.filter_area:
         native.add_filter(_cells(sheet, layout.filter_area))
