@@ -26,7 +26,7 @@ class FilledSheets:
         self.book = book
         self.present = {sheet.name.casefold(): sheet for sheet in book.sheets}
         self.record: Any = self.present.get(RECORD_SHEET.casefold())
-        label, *names = self._list().value if self.record is not None else [None]
+        label, *names = [None] if self.record is None else self._list().options(ndim=1).value
         if label != FILLED_SHEETS_LABEL:
             raise InputError(
                 f'The sheet "{RECORD_SHEET}" was deleted, renamed or changed, so xlemis cannot '
