@@ -48,7 +48,7 @@ print(len(duckdb.execute(sql, [sys.argv[1]]).fetchall()))
 
 def simulate(path: Path, records: int) -> Path:
     with duckdb.connect(config={"threads": 1}) as connection:
-        connection.execute("SELECT setseed(0.5)")
+        connection.execute("SELECT setseed(0.5)").fetchall()
         connection.sql(_SIMULATED.format(records=records)).write_csv(str(path))
     return path
 

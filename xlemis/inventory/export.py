@@ -82,7 +82,7 @@ def measured_factors(
         vehicle_type=types,
         fuel=_fuels(rows, fuel),
         pollutant=names,
-        note=cautions,
+        note=[f"{_RUNNING_ONLY} {caution}".strip() for caution in cautions],
         travel_pct=rows["travel_pct"],
         g_per_mi=correction * np.array(scales) * rows["factor"] / (mpg * (1 - shortfall_pct / 100)),
     )
@@ -103,7 +103,13 @@ def measured_factors(
             Table("rates", "Rates", _COLUMNS[3:8], rates, "detail"),
         ],
         [("Area", f"{area}, {stated(_SEASON, season)} {calendar_year}"), ("Rates", how)],
-        warnings=[*warnings, *notes, *left_out_notes, *dict.fromkeys(cautions)],
+        warnings=[
+            *warnings,
+            *notes,
+            *left_out_notes,
+            _RUNNING_ONLY,
+            *filter(None, dict.fromkeys(cautions)),
+        ],
         sources=[f"Method: {PAPER}"],
     )
 
@@ -156,7 +162,7 @@ def _pollutants(
             )
         names.append(name)
         scales.append(scale)
-        cautions.append(f"{_RUNNING_ONLY} {caution}".strip())
+        cautions.append(caution)
     return names, scales, cautions
 
 

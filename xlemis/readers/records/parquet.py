@@ -84,7 +84,7 @@ class _Parquet:
             self.connection,
             query.sums_query(whole, layout, balance),
             lambda: query.fetch(
-                self.connection.cursor(), query.sample_query(some, layout, balance)
+                query.second_cursor(self.connection), query.sample_query(some, layout, balance)
             ),
             progress,
         )

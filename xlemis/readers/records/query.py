@@ -31,6 +31,15 @@ def connect(threads: int, folder: Path) -> duckdb.DuckDBPyConnection:
             "autoload_known_extensions": False,
         }
     )
+    return _quiet(connection)
+
+
+def second_cursor(connection: duckdb.DuckDBPyConnection) -> duckdb.DuckDBPyConnection:
+    return _quiet(connection.cursor())
+
+
+def _quiet(connection: duckdb.DuckDBPyConnection) -> duckdb.DuckDBPyConnection:
+    """Keep count of progress, but print none: standard output may be JSON."""
     connection.execute("SET enable_progress_bar = true; SET enable_progress_bar_print = false")
     return connection
 

@@ -29,7 +29,7 @@ SAMPLE_BYTES = 8_000_000
 _SLICE_BYTES, _LEAST_SAMPLED = 8_000, 0.02
 _GLANCE_CHARACTERS = 2000
 _USUAL_PACKING = 4  # how much gzip shrinks records
-_MOST_THREADS, _MOST_WORKERS = 8, 4
+_MOST_THREADS, _MEGABYTES_A_THREAD = 4, 48
 
 
 @dataclass(frozen=True)
@@ -85,9 +85,14 @@ class _TextStream:
             return False
         threads = min(os.cpu_count() or 1, _MOST_THREADS)
         with query.connect(threads, self.folder) as connection, suppress(duckdb.Error):
+            # Left to itself, DuckDB holds on to more buffers the longer the file is.
+            connection.execute(f"SET memory_limit = '{_MEGABYTES_A_THREAD * (threads + 2)}MB'")
 
             def look_over() -> tuple[query.Columns, int]:
-                with self.source.path.open("rb") as stream, connection.cursor() as second:
+                with (
+                    self.source.path.open("rb") as stream,
+                    query.second_cursor(connection) as second,
+                ):
                     sample = self._sample(second, stream, self.source.size, SAMPLE_BYTES)
                     stream.seek(0)
                     return sample, blocks.count_byte(stream, self.delimiter)
@@ -103,7 +108,7 @@ class _TextStream:
 
     def read_blocks(self) -> None:
         self.collector.add(self.head)
-        workers = min(os.cpu_count() or 1, _MOST_WORKERS)
+        workers = min(os.cpu_count() or 1, _MOST_THREADS)
         waiting: deque[tuple[bytes, float, Future[_Summed | None]]] = deque()
         with ThreadPoolExecutor(workers) as pool:
             for block, last in self._blocks():
