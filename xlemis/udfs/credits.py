@@ -54,6 +54,7 @@ _WHERE_AND_WHEN = (
     Scalar(_SETTING["year"]),
 )
 _VEHICLE_TYPE = _line("vehicle_type", "The kind of vehicle.")
+_POLLUTANT = Scalar(replace(POLLUTANT, help="The pollutant."))
 _FUEL = _line("fuel", "The alternative fuel.")
 _MODEL_YEAR = _line("model_year", "The model year.")
 _FACTORS = TableRange(
@@ -87,8 +88,8 @@ def _scenario(
 @worksheet_function(
     *_WHERE_AND_WHEN,
     _VEHICLE_TYPE,
-    Scalar(POLLUTANT),
-    _line("fuel", "By default the conventional fuel. One with no rates gets its baseline's."),
+    _POLLUTANT,
+    _line("fuel", "By default the conventional fuel. Without rates of its own, its baseline."),
     _line("model_year", "By default the average of all ages, or else a new vehicle."),
     _FACTORS,
     topic=_TOPIC,
@@ -126,7 +127,7 @@ def EMIS_FACTOR(
     _FUEL,
     _VEHICLE_TYPE,
     _MODEL_YEAR,
-    Scalar(POLLUTANT),
+    _POLLUTANT,
     _MULTIPLIERS,
     topic=_TOPIC,
     unit="fraction",
@@ -220,7 +221,7 @@ def _credit(
     _VEHICLE_TYPE,
     _FUEL,
     _MODEL_YEAR,
-    Scalar(POLLUTANT),
+    _POLLUTANT,
     _line("count", "How many vehicles.", vectorized=True),
     _line("miles_per_day", vectorized=True),
     _line("days_per_week", "The days that each runs.", vectorized=True),
