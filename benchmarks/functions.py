@@ -7,11 +7,13 @@ as lists of rows.
 import random
 import subprocess
 import sys
+from functools import partial
 from typing import Any
 
 import pandas as pd
 
 from benchmarks.timing import best_seconds, machine, report
+from xlemis.hosts.libreoffice.sources import bridge_script
 from xlemis.udfs import EMIS_CREDIT, EMIS_FACTOR
 
 ROWS = 10_000
@@ -65,17 +67,24 @@ def one_range_against_many_calls() -> None:
         raise RuntimeError("the range and the single calls disagree")
     if not all(isinstance(row[0], float) for row in whole):
         raise RuntimeError("some lines were not credited")
-    many, one = best_seconds(
-        lambda: [EMIS_CREDIT(*ATLANTA, 2006.0, *line) for line in lines],
-        lambda: EMIS_CREDIT(*ATLANTA, 2006.0, *columns),
-        repeats=15,
-    )
-    report(
-        f"EMIS_CREDIT on {ROWS:,} rows of six varying columns, against {ROWS:,} calls",
-        f"{one * 1e3:.1f} ms against {many * 1e3:.1f} ms: {many / one:.1f} times faster",
-        "at least 10 times",
-        many >= 10 * one,
-    )
+    bridge: dict[str, Any] = {}
+    exec(bridge_script(sys.executable), bridge)  # What LibreOffice runs, without the office.
+    as_calc_sends = [each if each == "NOx" else tuple(map(tuple, each)) for each in columns]
+    for route, call, ranges, repeats in (
+        ("in Python", EMIS_CREDIT, columns, 15),
+        ("through LibreOffice's bridge", partial(bridge["call"], "EMIS_CREDIT"), as_calc_sends, 3),
+    ):
+        many, one = best_seconds(
+            lambda call=call: [call(*ATLANTA, 2006.0, *line) for line in lines],
+            partial(call, *ATLANTA, 2006.0, *ranges),
+            repeats=repeats,
+        )
+        report(
+            f"EMIS_CREDIT on {ROWS:,} rows of six varying columns against {ROWS:,} calls, {route}",
+            f"{one * 1e3:.1f} ms against {many * 1e3:.1f} ms: {many / one:.1f} times faster",
+            "at least 10 times",
+            many >= 10 * one,
+        )
 
 
 def what_importing_loads() -> None:

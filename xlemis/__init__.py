@@ -12,7 +12,12 @@ from xlemis.version import __version__
 
 if TYPE_CHECKING:
     from xlemis.credits import FLEET, fleet_credits, make_scenario
+    from xlemis.credits.certification import derive_multipliers
+    from xlemis.deterioration import analyze_deterioration
+    from xlemis.fuel_effects import fit_runs, predict_fuels
+    from xlemis.inventory import fuel_inventory, remote_sensing
     from xlemis.readers import read_table
+    from xlemis.readers.model_output import import_factors
     from xlemis.report import Report
     from xlemis.sheets.api import run_workbook, write_credit_workbook
     from xlemis.sheets.batch import batch_credits
@@ -21,6 +26,11 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "credits": ("FLEET", "fleet_credits", "make_scenario"),
+    "credits.certification": ("derive_multipliers",),
+    "deterioration": ("analyze_deterioration",),
+    "fuel_effects": ("fit_runs", "predict_fuels"),
+    "inventory": ("fuel_inventory", "remote_sensing"),
+    "readers.model_output": ("import_factors",),
     "readers": ("read_table",),
     "report": ("Report",),
     "sheets.api": ("run_workbook", "write_credit_workbook"),
@@ -39,10 +49,17 @@ __all__ = [
     "Report",
     "XlemisError",
     "__version__",
+    "analyze_deterioration",
     "batch_credits",
+    "derive_multipliers",
+    "fit_runs",
     "fleet_credits",
+    "fuel_inventory",
+    "import_factors",
     "make_scenario",
+    "predict_fuels",
     "read_table",
+    "remote_sensing",
     "run_workbook",
     "save_report",
     "write_credit_workbook",

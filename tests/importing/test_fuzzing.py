@@ -11,7 +11,7 @@ import pytest
 
 from tests.importing.made_up import MOBILE6
 from xlemis.credits.certification import TESTS, derive_multipliers
-from xlemis.credits.schemas import FACTORS, MULTIPLIERS
+from xlemis.credits.factor_schemas import FACTORS, MULTIPLIERS
 from xlemis.errors import XlemisError
 from xlemis.examples import example_path
 from xlemis.readers import read_table

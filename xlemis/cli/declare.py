@@ -11,6 +11,7 @@ import typer
 
 from xlemis.cli.output import Output, output_options
 from xlemis.cli.reading import reading_options
+from xlemis.cli.terminal import printable
 from xlemis.errors import XlemisError
 from xlemis.tables import ReadOptions
 
@@ -50,7 +51,7 @@ def command(name: str, panel: str, group_help: str = "") -> Callable[[Function],
 def add_commands(app: typer.Typer) -> None:
     groups: dict[str, typer.Typer] = {}
     for name, (panel, function) in sorted(
-        _COMMANDS.items(), key=lambda item: PANELS.index(item[1][0])
+        _COMMANDS.items(), key=lambda item: (PANELS.index(item[1][0]), item[0] != "credit")
     ):
         group, _, verb = name.rpartition(" ")
         if not group:
@@ -86,7 +87,7 @@ def _expanded(function: Callable[..., None]) -> Callable[..., None]:
                     given[name] = given[name].beside(named)
             function(**given)
         except XlemisError as error:
-            print(f"Error: {error}", file=sys.stderr)
+            print(*map(printable, f"Error: {error}".splitlines()), sep="\n", file=sys.stderr)
             raise typer.Exit(BAD_INPUT) from None
         except MemoryError:
             print("Error: there is not enough memory. Split the input.", file=sys.stderr)

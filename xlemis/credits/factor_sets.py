@@ -6,7 +6,7 @@ import pandas as pd
 
 from xlemis import data
 from xlemis.credits.constants import AIRCRED, LIGHTER_TRUCK_FUEL, US_SCREENING
-from xlemis.credits.schemas import FACTORS, MULTIPLIERS
+from xlemis.credits.factor_schemas import FACTORS, MULTIPLIERS
 from xlemis.errors import InputError
 from xlemis.tables import InputTable, as_table
 from xlemis.vocabulary import POLLUTANTS, Vocabulary, did_you_mean

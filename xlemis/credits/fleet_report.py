@@ -8,12 +8,12 @@ from xlemis.credits import cautions
 from xlemis.credits.constants import AIRCRED
 from xlemis.credits.credit_tables import CreditTables
 from xlemis.credits.engine import outcome
+from xlemis.credits.fleet_schema import FLEET
 from xlemis.credits.grants import grant_tables, petroleum_table
 from xlemis.credits.lines import Lines, describe_lines
 from xlemis.credits.not_credited import not_credited_tables
 from xlemis.credits.power_plants import power_plant_tables
 from xlemis.credits.scenario import Scenario, make_scenario
-from xlemis.credits.schemas import FLEET
 from xlemis.errors import InputError, counted
 from xlemis.report import Chart, Report, Series, Table
 from xlemis.tables import TableLike, as_table

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from functools import cache, lru_cache
 from typing import Any
 
+from xlemis.credits.factor_schemas import FACTOR_KEY, MULTIPLIER_KEY
 from xlemis.credits.factor_sets import SETS, built_in_factors, built_in_multipliers
-from xlemis.credits.schemas import FACTOR_KEY, MULTIPLIER_KEY
 from xlemis.report import plain_values
 from xlemis.tables import InputTable
 

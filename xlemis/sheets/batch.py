@@ -18,7 +18,7 @@ import pandas as pd
 
 from xlemis.credits import FLEET, Scenario, credit_report, make_scenario
 from xlemis.credits.batch_summary import GroupResult, group_result, summary_report
-from xlemis.credits.schemas import is_alternative
+from xlemis.credits.fleet_schema import is_alternative
 from xlemis.errors import FileError, InputError, XlemisError
 from xlemis.files import make_folder, refuse_overwriting, write_whole
 from xlemis.readers.table_file import find_grid

@@ -27,16 +27,16 @@ Cells = NDArray[Any] | pd.Categorical
 class RawColumn:
     """A column's cells, as its distinct values and a code for each row."""
 
-    def __init__(self, cells: Cells, seldom_repeats: bool = False) -> None:
+    def __init__(self, cells: Cells, is_text: bool = False) -> None:
         self.codes: NDArray[Any]
         self.distinct: NDArray[Any]
         if isinstance(cells, pd.Categorical):
             self.codes, distinct = cells.codes, cells.categories.to_numpy(dtype=object)
-        elif cells.dtype.kind in "iuf":
+        elif cells.dtype.kind in "iuf" and not is_text:
             self.codes, self.distinct = np.arange(len(cells)), cells.astype(float)
             self.cells, self.joined_text = cells, ""
             return
-        elif seldom_repeats and infer_dtype(cells, skipna=False) == "string":
+        elif is_text and infer_dtype(cells, skipna=False) == "string":  # Names seldom repeat.
             self.codes, distinct = np.arange(len(cells)), cells
         else:
             self.codes, distinct = pd.factorize(cells.astype(object, copy=False))

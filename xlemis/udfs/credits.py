@@ -17,8 +17,8 @@ from xlemis.credits import (
 )
 from xlemis.credits.certification_ratios import certification_multiplier
 from xlemis.credits.constants import AIRCRED, US_SCREENING
+from xlemis.credits.fields import POLLUTANT
 from xlemis.credits.scenario import SETTINGS
-from xlemis.credits.schemas import POLLUTANT
 from xlemis.report import Report
 from xlemis.tables import Field, InputTable
 from xlemis.udfs.engine import (

@@ -10,10 +10,10 @@ import pandas as pd
 from xlemis.credits import FLEET, Scenario, credit_report, make_scenario
 from xlemis.credits.constants import AIRCRED, AIRCRED_POLLUTANTS, RATES_POLLUTANTS
 from xlemis.credits.engine import outcome
+from xlemis.credits.factor_schemas import COMPRESSOR, MULTIPLIERS
 from xlemis.credits.lines import describe_lines
 from xlemis.credits.rows import NO_SOURCE, published_set
 from xlemis.credits.scenario import SETTINGS
-from xlemis.credits.schemas import COMPRESSOR, MULTIPLIERS
 from xlemis.examples import example_path
 from xlemis.readers import read_table
 from xlemis.report import Report

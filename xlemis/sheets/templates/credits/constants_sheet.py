@@ -2,7 +2,7 @@
 
 from xlemis import data, units
 from xlemis.credits import constants
-from xlemis.credits.schemas import MODEL_YEAR
+from xlemis.credits.fields import MODEL_YEAR
 from xlemis.report import Column, Value
 from xlemis.sheets import styles
 from xlemis.sheets.input_sheets import LEAST_BARE_SHARE_PCT

@@ -1,82 +1,20 @@
-"""The input tables: fleet, factors, multipliers and compressor rates."""
+"""What a fleet list holds."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
-from xlemis.credits.constants import LIGHTER_TRUCK_FUEL, MODEL_YEAR_GROUPS
+from xlemis.credits.fields import COMPRESSOR_RATE, FUEL, MODEL_YEAR, VEHICLE_TYPE
 from xlemis.errors import Problem
 from xlemis.tables import Field, InputTable, Schema
 from xlemis.tables.headers import missing_column
 from xlemis.vocabulary import (
     CONVENTIONAL_FUELS,
     FUELS,
-    POLLUTANTS,
-    SEASONS,
     STATES,
-    VEHICLE_TYPES,
-    Vocabulary,
 )
-
-VEHICLE_TYPE = Field(
-    "vehicle_type",
-    "Vehicle type",
-    "label",
-    required=True,
-    vocabulary=VEHICLE_TYPES,
-    help="Pick from the list. Anything that is not a road vehicle is other.",
-    synonyms=("vehicle class", "vehicle category"),
-    fallbacks=("type", "class", "category"),
-)
-FUEL = Field(
-    "fuel",
-    "Fuel",
-    "label",
-    required=True,
-    vocabulary=FUELS,
-    help=(
-        "cng is dedicated and cng_dual runs on gasoline too. Hybrids that do not plug in are other."
-    ),
-    synonyms=("fuel type",),
-    fallbacks=("power type", "powertrain"),
-)
-MODEL_YEAR = Field(
-    "model_year",
-    "Model year",
-    "integer",
-    minimum=1800,
-    maximum=2100,
-    help="Four digits. A vehicle earns nothing before its model year.",
-    synonyms=("MY", "year built", "vehicle year"),
-    fallbacks=("year",),
-    aliases={
-        f"{first}{dash}{last}": last for first, last in MODEL_YEAR_GROUPS for dash in "-\u2013"
-    },
-)
-POLLUTANT = Field("pollutant", "Pollutant", "label", required=True, vocabulary=POLLUTANTS)
-COMPRESSOR_RATE = Field(
-    "compressor_nox_g_per_mi",
-    "Compressor NOx",
-    unit="g/mi",
-    minimum=0,
-    help="CNG only: NOx from a gas-driven compressor, a vehicle mile. Half comes off the credit.",
-)
-_ANY_MODEL_YEAR = replace(MODEL_YEAR, help="Blank for any model year.", fallbacks=())
-_AGE = Field(
-    "age",
-    "Age",
-    "integer",
-    "years",
-    "Calendar year less model year. Blank for any age.",
-    minimum=0,
-    maximum=300,
-)
-_SOURCE = Field("source", "Source", "text", help="Where the figure comes from. Reports cite it.")
-_NOTE = Field("note", "Note", "text", help="A caution that reports repeat when they use this row.")
 
 
 def is_alternative(fleet: InputTable) -> NDArray[np.bool_]:
@@ -300,144 +238,4 @@ FLEET = Schema(
         ),
     ),
     _fleet_rules,
-)
-
-
-def _repeats(table: InputTable, key: Sequence[str], value: str) -> list[Problem]:
-    frame = table.frame[list(key)]
-    firsts = (
-        pd.Series(table.row_numbers)
-        .groupby([frame[name] for name in key], dropna=False)
-        .transform("first")
-    )
-    return [
-        Problem(
-            table.where(at, value),
-            f"row {firsts[at]} already gives this figure. Keep one of the two.",
-            at,
-        )
-        for at in np.flatnonzero(frame.duplicated()).tolist()
-    ]
-
-
-FACTOR_KEY = (
-    "area",
-    "season",
-    "calendar_year",
-    "vehicle_type",
-    "fuel",
-    "model_year",
-    "age",
-    "pollutant",
-)
-
-
-def _factor_rules(factors: InputTable) -> Iterator[Problem]:
-    yield from _repeats(factors, FACTOR_KEY, "g_per_mi")
-    aimless = ~factors.blank("age") & factors.blank("model_year")
-    yield from factors.problems_at(
-        aimless, "age", "an age needs a model year. Give one, or clear the age."
-    )
-
-
-FACTORS = Schema(
-    "factors",
-    (
-        Field(
-            "area",
-            "Area",
-            "text",
-            help="As on Settings. Blank for anywhere; a row that names the area comes first.",
-            synonyms=("city", "region"),
-        ),
-        Field("season", "Season", "label", vocabulary=SEASONS, required=True),
-        Field(
-            "calendar_year",
-            "Calendar year",
-            "integer",
-            help="Blank for any year.",
-            minimum=1950,
-            maximum=2150,
-            fallbacks=("year",),
-        ),
-        VEHICLE_TYPE,
-        replace(
-            FUEL,
-            required=False,
-            help="Blank: gasoline for light duty, diesel for heavy.",
-            vocabulary=Vocabulary({**FUELS.synonyms, LIGHTER_TRUCK_FUEL: "LDGT12"}),
-        ),
-        replace(_ANY_MODEL_YEAR, help="Blank for an average of all ages."),
-        POLLUTANT,
-        Field(
-            "g_per_mi",
-            "Rate",
-            unit="g/mi",
-            required=True,
-            minimum=0,
-            maximum=100_000,
-            synonyms=("emission rate", "emission factor", "factor"),
-        ),
-        _SOURCE,
-        _AGE,
-        _NOTE,
-    ),
-    _factor_rules,
-    may_be_empty=True,
-)
-
-MULTIPLIER_KEY = ("fuel", "vehicle_type", "model_year", "age", "pollutant")
-
-
-def _multiplier_rules(table: InputTable) -> Iterator[Problem]:
-    yield from _repeats(table, MULTIPLIER_KEY, "multiplier")
-    for name, other, wrong in (
-        ("lower", "upper", table["lower"] > table["multiplier"]),
-        ("upper", "lower", table["upper"] < table["multiplier"]),
-    ):
-        yield from table.problems_at(wrong, name, "the multiplier must lie between its bounds.")
-        alone = table.blank(name) & ~table.blank(other)
-        yield from table.problems_at(alone, name, f"give both bounds, or clear {other}.")
-
-
-def _fraction(name: str, label: str, text: str, *, required: bool = False) -> Field:
-    return Field(name, label, unit="fraction", help=text, required=required, maximum=1)
-
-
-MULTIPLIERS = Schema(
-    "multipliers",
-    (
-        FUEL,
-        VEHICLE_TYPE,
-        _ANY_MODEL_YEAR,
-        POLLUTANT,
-        _fraction(
-            "multiplier",
-            "Multiplier",
-            "The part of the baseline avoided: 0.4 is 40% less, and a negative number an increase.",
-            required=True,
-        ),
-        _fraction(
-            "lower", "Lower bound", "Optional. With both bounds, the report shows an interval."
-        ),
-        _fraction("upper", "Upper bound", "Optional."),
-        _AGE,
-        _SOURCE,
-        Field(
-            "tested_model_years",
-            "Model years tested",
-            "text",
-            help="Optional, as 2010-2019. Reports warn of vehicles outside it.",
-        ),
-        _NOTE,
-    ),
-    _multiplier_rules,
-    may_be_empty=True,
-)
-
-COMPRESSOR = Schema(
-    "compressor",
-    (VEHICLE_TYPE, COMPRESSOR_RATE, _SOURCE),
-    partial(_repeats, key=["vehicle_type"], value=COMPRESSOR_RATE.name),
-    may_be_empty=True,
 )
