@@ -4,60 +4,61 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
-
 from xlemis.cli.declare import bundle
+from xlemis.cli.options import option
 from xlemis.tables import InputTable, ReadOptions, Schema
 
 if TYPE_CHECKING:
     from xlemis.credits import Scenario
 
 
-def _option(metavar: str, text: str) -> object:
-    return typer.Option(
-        metavar=metavar, help=text, rich_help_panel="The credit", show_default=False
-    )
+_PANEL = "The credit"
 
 
 @dataclass(frozen=True)
 class CreditOptions:
     year: Annotated[
         int | None,
-        _option("YEAR", "The calendar year to credit; for a winter, that of its January."),
+        option("YEAR", "The calendar year to credit; for a winter, that of its January.", _PANEL),
     ] = None
     area: Annotated[
-        str | None, _option("NAME", 'A city, county or state, such as "Atlanta, GA".')
+        str | None, option("NAME", 'A city, county or state, such as "Atlanta, GA".', _PANEL)
     ] = None
     season: Annotated[
-        str | None, _option("NAME", "ozone, winter-co or annual. Default: the factor set's.")
+        str | None, option("NAME", "ozone, winter-co or annual. Default: the factor set's.", _PANEL)
     ] = None
     factors: Annotated[
         str | None,
-        _option(
+        option(
             "SET|FILE",
             "aircred, us-screening or your own file. Default: aircred to 2009, us-screening after.",
+            _PANEL,
         ),
     ] = None
     multipliers: Annotated[
         str | None,
-        _option("FILE", "Your own multipliers, which add to and override the built-in ones."),
+        option(
+            "FILE", "Your own multipliers, which add to and override the built-in ones.", _PANEL
+        ),
     ] = None
-    through: Annotated[int | None, _option("YEAR", "Project every year to this one.")] = None
+    through: Annotated[int | None, option("YEAR", "Project every year to this one.", _PANEL)] = None
     season_days: Annotated[
-        int | None, _option("DAYS", "The season's length, for season totals.")
+        int | None, option("DAYS", "The season's length, for season totals.", _PANEL)
     ] = None
     day_basis: Annotated[
         str | None,
-        _option(
+        option(
             "BASIS",
             "workday (days/5; AirCRED's default) or calendar (days/7; the default otherwise).",
+            _PANEL,
         ),
     ] = None
     method: Annotated[
         str | None,
-        _option(
+        option(
             "NAME",
             "aircred or rates. Default: aircred for its own set and for seasonal files to 2009.",
+            _PANEL,
         ),
     ] = None
 

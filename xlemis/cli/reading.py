@@ -2,61 +2,44 @@
 
 from typing import Annotated, Literal
 
-import typer
-
+from xlemis.cli.options import option, pair
 from xlemis.errors import InputError
 from xlemis.tables import ReadOptions
 
-
-def _option(name: str, metavar: str | None, text: str) -> object:
-    return typer.Option(
-        name, metavar=metavar, help=text, rich_help_panel="Reading the table", show_default=False
-    )
-
-
-def pair(text: str, option: str, form: str) -> tuple[str, str]:
-    """Split NAME=VALUE at its first sign."""
-    name, sign, value = text.partition("=")
-    if not sign or not name.strip():
-        raise InputError(f'{option} "{text}": expected {form}.')
-    return name.strip(), value.strip()
+_PANEL = "Reading the table"
 
 
 def reading_options(
     column: Annotated[
         list[str] | None,
-        _option(
-            "--column",
+        option(
             "FIELD=HEADER",
             "Name the column that holds a field; FIELD= alone means none does.",
+            _PANEL,
         ),
     ] = None,
     preset: Annotated[
         list[str] | None,
-        _option("--set", "FIELD=VALUE", "Fill an absent column or its blank cells."),
+        option("FIELD=VALUE", "Fill an absent column or its blank cells.", _PANEL, flag="--set"),
     ] = None,
     alias: Annotated[
         list[str] | None,
-        _option(
-            "--alias",
-            "FIELD:LABEL=VALUE",
-            "Say what a label means. A star in it stands for any text.",
+        option(
+            "FIELD:LABEL=VALUE", "Say what a label means. A star in it stands for any text.", _PANEL
         ),
     ] = None,
-    sheet: Annotated[
-        str | None, _option("--sheet", "NAME", "The sheet that holds the table.")
-    ] = None,
+    sheet: Annotated[str | None, option("NAME", "The sheet that holds the table.", _PANEL)] = None,
     decimal: Annotated[
         Literal["point", "comma"] | None,
-        _option("--decimal", None, "The decimal mark, where 1,200 is unclear."),
+        option(None, "The decimal mark, where 1,200 is unclear.", _PANEL),
     ] = None,
     percent: Annotated[
         Literal["points", "fraction"] | None,
-        _option("--percent", None, "Whether a bare 0.75 is 0.75% (points) or 75% (fraction)."),
+        option(None, "Whether a bare 0.75 is 0.75% (points) or 75% (fraction).", _PANEL),
     ] = None,
     encoding: Annotated[
         str | None,
-        _option("--encoding", "NAME", "For text that is not UTF-8, UTF-16 or Windows-1252."),
+        option("NAME", "For text that is not UTF-8, UTF-16 or Windows-1252.", _PANEL),
     ] = None,
 ) -> ReadOptions:
     aliases: dict[str, dict[str, str]] = {}

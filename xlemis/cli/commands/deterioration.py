@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from xlemis.cli.declare import command
+from xlemis.cli.options import option
 from xlemis.cli.output import Output
 from xlemis.errors import InputError
 from xlemis.report import Report
@@ -15,10 +16,6 @@ from xlemis.sheets.layout import Book
 from xlemis.tables import InputTable, ReadOptions
 
 _SCREENING, _CREDITS = "Screening", "Credit multipliers"
-
-
-def _option(name: str, metavar: str | None, text: str, panel: str | None = None) -> Any:
-    return typer.Option(name, metavar=metavar, help=text, rich_help_panel=panel)
 
 
 @command("deterioration", "Deterioration")
@@ -31,35 +28,33 @@ def deterioration(
             "optionally lab and source.",
         ),
     ],
-    pollutant: Annotated[
-        list[str], _option("--pollutant", "HEADER", "A column of results. Repeat for several.")
-    ],
+    pollutant: Annotated[list[str], option("HEADER", "A column of results. Repeat for several.")],
     reading: ReadOptions,
     output: Output,
     at: Annotated[
-        str | None, _option("--at", "MILES,MILES", "The mileages of the profiles and ratios.")
+        str | None, option("MILES,MILES", "The mileages of the profiles and ratios.")
     ] = None,
     lifetime: Annotated[
         str | None,
-        _option("--lifetime", "FROM,TO", "The miles of the lifetime mass; else those tested."),
+        option("FROM,TO", "The miles of the lifetime mass; else those tested."),
     ] = None,
     baseline: Annotated[
         str | None,
-        _option("--baseline", "FUEL", "The fuel to compare with; else the gasoline or diesel."),
+        option("FUEL", "The fuel to compare with; else the gasoline or diesel."),
     ] = None,
     correlated: Annotated[
-        bool, _option("--correlated", None, "Let a vehicle's intercept and slope be correlated.")
+        bool,
+        option(None, "Let a vehicle's intercept and slope be correlated.", flag="--correlated"),
     ] = False,
     min_odometer: Annotated[
-        float, _option("--min-odometer", "MILES", "Drop tests at lower mileages.", _SCREENING)
+        float, option("MILES", "Drop tests at lower mileages.", _SCREENING)
     ] = 3000,
     min_span: Annotated[
-        float, _option("--min-span", "MILES", "Drop vehicles whose tests span less.", _SCREENING)
+        float, option("MILES", "Drop vehicles whose tests span less.", _SCREENING)
     ] = 4000,
     substitute: Annotated[
         str | None,
-        _option(
-            "--substitute",
+        option(
             "VALUE",
             "For results of zero or less: least, half-least or a number in g/mi.",
             _SCREENING,
@@ -67,26 +62,29 @@ def deterioration(
     ] = None,
     average_replicates: Annotated[
         bool,
-        _option(
-            "--average-replicates", None, "Count tests at one mileage as one result.", _SCREENING
+        option(
+            None,
+            "Count tests at one mileage as one result.",
+            _SCREENING,
+            flag="--average-replicates",
         ),
     ] = False,
     export: Annotated[
         Path | None,
-        _option("--export-multipliers", "FILE", 'Write a .csv file for "xlemis credit".', _CREDITS),
+        option(
+            "FILE", 'Write a .csv file for "xlemis credit".', _CREDITS, flag="--export-multipliers"
+        ),
     ] = None,
     miles_per_year: Annotated[
-        float | None, _option("--miles-per-year", "MILES", "Turns mileage into age.", _CREDITS)
+        float | None, option("MILES", "Turns mileage into age.", _CREDITS)
     ] = None,
-    vehicle_type: Annotated[
-        str | None, _option("--vehicle-type", "TYPE", "Such as light_truck.", _CREDITS)
-    ] = None,
+    vehicle_type: Annotated[str | None, option("TYPE", "Such as light_truck.", _CREDITS)] = None,
     model_year: Annotated[
-        int | None, _option("--model-year", "YEAR", "The one model year; else any.", _CREDITS)
+        int | None, option("YEAR", "The one model year; else any.", _CREDITS)
     ] = None,
     years: Annotated[
         int | None,
-        _option("--years", "N", "Ages to list; else as far as the tests reach.", _CREDITS),
+        option("N", "Ages to list; else as far as the tests reach.", _CREDITS),
     ] = None,
 ) -> None:
     """Compare how fuels' emissions change with mileage, and find their lifetime mass.

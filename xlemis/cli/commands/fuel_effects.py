@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from xlemis.cli.declare import command
+from xlemis.cli.options import option
 from xlemis.cli.output import Output
 from xlemis.errors import InputError
 from xlemis.sheets.export import output_kind, save_report
@@ -16,12 +17,9 @@ from xlemis.tables import ReadOptions
 _PANEL = "Fuel effects"
 
 
-def _option(name: str, metavar: str | None, text: str) -> object:
-    return typer.Option(name, metavar=metavar, help=text, show_default=False)
-
-
 Base = Annotated[
-    str | None, _option("--base", "FUEL", "The fuel to measure changes from. Default: the first.")
+    str | None,
+    option("FUEL", "The fuel to measure changes from. Default: the first.", flag="--base"),
 ]
 
 
@@ -39,22 +37,18 @@ def predict(
     output: Output,
     model: Annotated[
         str,
-        _option(
-            "--model",
+        option(
             "NAME|FILE",
-            "benchmark (the default), benchmark_no_t90sq, reduced, reduced_no_t90sq, or a file "
-            "that fit saved.",
+            "benchmark, benchmark_no_t90sq, reduced, reduced_no_t90sq, or a file that fit saved.",
         ),
     ] = "benchmark",
     extrapolate: Annotated[
-        bool, _option("--extrapolate", None, "Give numbers outside the tested fuels too.")
+        bool, option(None, "Give numbers outside the tested fuels too.", flag="--extrapolate")
     ] = False,
     base: Base = None,
-    bag: Annotated[
-        str | None, _option("--bag", "BAG", "Only composite, bag1, bag2 or bag3.")
-    ] = None,
+    bag: Annotated[str | None, option("BAG", "Only composite, bag1, bag2 or bag3.")] = None,
     response: Annotated[
-        list[str] | None, _option("--response", "NAME", "Only this response. May be repeated.")
+        list[str] | None, option("NAME", "Only this response. May be repeated.")
     ] = None,
 ) -> None:
     """Predict emissions and fuel economy for each fuel, and the change from a base fuel.
@@ -90,43 +84,35 @@ def fit(
             "odometer_mi or date for the drift check.",
         ),
     ],
-    response: Annotated[
-        list[str], _option("--response", "HEADER", "A column of results. May be repeated.")
-    ],
+    response: Annotated[list[str], option("HEADER", "A column of results. May be repeated.")],
     reading: ReadOptions,
     output: Output,
     terms: Annotated[
         str | None,
-        _option(
-            "--terms",
-            "TERMS",
-            'In place of the benchmark\'s 17, as in "EtOH ARO `EtOH*ARO` EtOH^2".',
-        ),
+        option("TERMS", 'In place of the benchmark\'s 17, as in "EtOH ARO `EtOH*ARO` EtOH^2".'),
     ] = None,
     properties: Annotated[
         list[str] | None,
-        _option("--property", "HEADER", 'A property of your own, such as "Sulfur (ppm)".'),
+        option("HEADER", 'A property of your own, such as "Sulfur (ppm)".', flag="--property"),
     ] = None,
-    no_t90sq: Annotated[bool, _option("--no-t90sq", None, "Leave out the term T90^2.")] = False,
+    no_t90sq: Annotated[bool, option(None, "Leave out the term T90^2.", flag="--no-t90sq")] = False,
     no_log: Annotated[
         list[str] | None,
-        _option("--no-log", "HEADER", "Fit this response as measured, as fuel economy is."),
+        option("HEADER", "Fit this response as measured, as fuel economy is."),
     ] = None,
     log: Annotated[
         list[str] | None,
-        _option("--log", "HEADER", "Log this response, though it is fuel economy."),
+        option("HEADER", "Log this response, though it is fuel economy."),
     ] = None,
     no_reduce: Annotated[
-        bool, _option("--no-reduce", None, "Skip the search for a reduced model.")
+        bool, option(None, "Skip the search for a reduced model.", flag="--no-reduce")
     ] = False,
     base: Base = None,
     save: Annotated[
         Path | None,
-        _option("--save", "FILE", "Save the full model, as .csv or .xlsx, for predict --model."),
+        option("FILE", "Save the full model, as .csv or .xlsx, for predict --model."),
     ] = None,
-    save_reduced: Annotated[
-        Path | None, _option("--save-reduced", "FILE", "Save the reduced model likewise.")
-    ] = None,
+    save_reduced: Annotated[Path | None, option("FILE", "Save the reduced model likewise.")] = None,
 ) -> None:
     """Fit a lab's own test programme, as the EPAct report did.
 

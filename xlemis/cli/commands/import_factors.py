@@ -6,13 +6,10 @@ from typing import Annotated
 import typer
 
 from xlemis.cli.declare import command
+from xlemis.cli.options import option
 from xlemis.cli.output import Output
 from xlemis.files import refuse_overwriting
 from xlemis.tables import ReadOptions
-
-
-def _option(name: str, metavar: str, text: str, panel: str | None = "MOVES") -> object:
-    return typer.Option(name, metavar=metavar, help=text, rich_help_panel=panel, show_default=False)
 
 
 @command("import-factors", "Fleet credits")
@@ -29,45 +26,40 @@ def import_factors(
     output: Output,
     area: Annotated[
         list[str] | None,
-        _option(
-            "--area",
+        option(
             "NAME|OLD=NEW",
             "Name the run's area, or pick one of several. Areas renamed alike are pooled; a star "
             "in OLD stands for any text.",
-            None,
         ),
     ] = None,
     season: Annotated[
         str | None,
-        _option(
-            "--season",
-            "ozone|winter-co|annual",
-            "Pick a season of the run, or say which one it stands for.",
-            None,
+        option(
+            "ozone|winter-co|annual", "Pick a season of the run, or say which one it stands for."
         ),
     ] = None,
     speed: Annotated[
         float | None,
-        _option("--speed", "MPH", "The speed to take from rates that are by speed.", None),
+        option("MPH", "The speed to take from rates that are by speed."),
     ] = None,
     mass_unit: Annotated[
         str | None,
-        _option(
-            "--mass-unit",
+        option(
             "g|kg|lb|short-ton",
             "The run's mass unit. Needed unless the movesrun table is among the files.",
+            "MOVES",
         ),
     ] = None,
     distance_unit: Annotated[
-        str | None, _option("--distance-unit", "mi|km", "The run's distance unit; by default, mi.")
+        str | None, option("mi|km", "The run's distance unit; by default, mi.", "MOVES")
     ] = None,
-    run: Annotated[int | None, _option("--run", "ID", "The MOVESRunID, among several.")] = None,
+    run: Annotated[int | None, option("ID", "The MOVESRunID, among several.", "MOVES")] = None,
     hour: Annotated[
-        list[int] | None, _option("--hour", "ID", "Average rateperdistance over these hours only.")
+        list[int] | None, option("ID", "Average rateperdistance over these hours only.", "MOVES")
     ] = None,
     road_type: Annotated[
         list[int] | None,
-        _option("--road-type", "ID", "Average rateperdistance over these road types only."),
+        option("ID", "Average rateperdistance over these road types only.", "MOVES"),
     ] = None,
 ) -> None:
     """Turn an agency's MOVES, EMFAC or MOBILE6.2 run into a factors file.

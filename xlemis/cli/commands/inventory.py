@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from xlemis.cli.declare import command
+from xlemis.cli.options import option, pair
 from xlemis.cli.output import Output
-from xlemis.cli.reading import pair
 from xlemis.errors import InputError
 from xlemis.sheets.layout import Book
 from xlemis.tables import InputTable, ReadOptions, Schema
@@ -18,17 +18,13 @@ if TYPE_CHECKING:
 _FUEL, _MORE, _SITES = "Fuel used", "Further results", "Bounds from the sites"
 
 
-def _option(metavar: str, text: str, panel: str | None = None) -> Any:
-    return typer.Option(metavar=metavar, help=text, rich_help_panel=panel)
-
-
 _Table = Annotated[
     Path, typer.Argument(metavar="TABLE", help="Factors in g/gal by class and model year.")
 ]
-_Correction = Annotated[float, _option("X", "For unmatched plates; multiplies every factor.")]
+_Correction = Annotated[float, option("X", "For unmatched plates; multiplies every factor.")]
 _FuelEconomy = Annotated[
     Path | None,
-    _option("FILE", "vehicle_class, model_year and fuel_economy_mpg, where TABLE lacks them."),
+    option("FILE", "vehicle_class, model_year and fuel_economy_mpg, where TABLE lacks them."),
 ]
 
 
@@ -69,45 +65,45 @@ def inventory(
     more_fuel: Annotated[list[str] | None, typer.Argument(metavar="CLASS=N", hidden=True)] = None,
     correction: _Correction = 1,
     pollutant: Annotated[
-        str | None, _option("NAME", "Which rows to use, if not CO; or what the factors are of.")
+        str | None, option("NAME", "Which rows to use, if not CO; or what the factors are of.")
     ] = None,
     fuel_economy: _FuelEconomy = None,
     fuel_gal_per_day: Annotated[
         list[str] | None,
-        _option("CLASS=N", "Repeat for each class, or give one total to be divided.", _FUEL),
+        option("CLASS=N", "Repeat for each class, or give one total to be divided.", _FUEL),
     ] = None,
     state_gal_per_year: Annotated[
-        str | None, _option("N", "Or the state's sales, with the shares below.", _FUEL)
+        str | None, option("N", "Or the state's sales, with the shares below.", _FUEL)
     ] = None,
-    off_road_pct: Annotated[str | None, _option("PCT", "Of the state's sales.", _FUEL)] = None,
+    off_road_pct: Annotated[str | None, option("PCT", "Of the state's sales.", _FUEL)] = None,
     population_pct: Annotated[
-        str | None, _option("PCT", "The basin's share of the state's people.", _FUEL)
+        str | None, option("PCT", "The basin's share of the state's people.", _FUEL)
     ] = None,
     registration_pct: Annotated[
-        str | None, _option("PCT", "Its share of vehicles; averaged with the above.", _FUEL)
+        str | None, option("PCT", "Its share of vehicles; averaged with the above.", _FUEL)
     ] = None,
     other_vehicles_pct: Annotated[
-        str | None, _option("PCT", "Of the basin's road fuel, outside these classes.", _FUEL)
+        str | None, option("PCT", "Of the basin's road fuel, outside these classes.", _FUEL)
     ] = None,
     official: Annotated[
         Path | None,
-        _option("FILE", "vehicle_class, start_tons_per_day and stabilized_tons_per_day.", _MORE),
+        option("FILE", "vehicle_class, start_tons_per_day and stabilized_tons_per_day.", _MORE),
     ] = None,
     tunnel_ratio: Annotated[
         list[str] | None,
-        _option("NAME=X", "Grams of another pollutant for each gram of this one.", _MORE),
+        option("NAME=X", "Grams of another pollutant for each gram of this one.", _MORE),
     ] = None,
     year: Annotated[
-        int | None, _option("Y", "The calendar year, if not the newest model year.", _MORE)
+        int | None, option("Y", "The calendar year, if not the newest model year.", _MORE)
     ] = None,
     sites: Annotated[
-        Path | None, _option("FILE", "The sites table of xlemis remote-sensing.", _SITES)
+        Path | None, option("FILE", "The sites table of xlemis remote-sensing.", _SITES)
     ] = None,
     lower_bound_site: Annotated[
-        str | None, _option("SITE", "The site whose factors give the lower bound.", _SITES)
+        str | None, option("SITE", "The site whose factors give the lower bound.", _SITES)
     ] = None,
-    draws: Annotated[int, _option("N", "Bootstrap draws; 0 for none.", _SITES)] = 2000,
-    seed: Annotated[int, _option("N", "The bootstrap's seed.", _SITES)] = 0,
+    draws: Annotated[int, option("N", "Bootstrap draws; 0 for none.", _SITES)] = 2000,
+    seed: Annotated[int, option("N", "The bootstrap's seed.", _SITES)] = 0,
 ) -> None:
     """Work out an area's running exhaust from its fuel use and measured factors.
 
@@ -156,12 +152,12 @@ def inventory(
 @command("measured-factors", "Inventory")
 def measured_factors(
     table_file: _Table,
-    area: Annotated[str, _option("NAME", "The name by which a credit will ask for the rates.")],
-    season: Annotated[str, _option("NAME", "ozone, winter-co or annual.")],
-    year: Annotated[int, _option("Y", "The calendar year of the measurements.")],
+    area: Annotated[str, option("NAME", "The name by which a credit will ask for the rates.")],
+    season: Annotated[str, option("NAME", "ozone, winter-co or annual.")],
+    year: Annotated[int, option("Y", "The calendar year of the measurements.")],
     mpg_shortfall: Annotated[
         str,
-        _option(
+        option(
             "PCT",
             "How far on-road mpg falls below the table's: about 20 for unadjusted test values, "
             "0 for on-road values.",
@@ -172,15 +168,15 @@ def measured_factors(
     fuel_economy: _FuelEconomy = None,
     correction: _Correction = 1,
     vehicle_type: Annotated[
-        list[str] | None, _option("CLASS=TYPE", "The vehicle type that a class stands for.")
+        list[str] | None, option("CLASS=TYPE", "The vehicle type that a class stands for.")
     ] = None,
     fuel: Annotated[
-        str | None, _option("NAME", "The vehicles' fuel, if TABLE has none and it is not gasoline.")
+        str | None, option("NAME", "The vehicles' fuel, if TABLE has none and it is not gasoline.")
     ] = None,
     pollutant: Annotated[
-        str | None, _option("NAME", "The one to export; or what the factors are of.")
+        str | None, option("NAME", "The one to export; or what the factors are of.")
     ] = None,
-    hc_as: Annotated[str, _option("VOC|NMHC", "What HC stands for.")] = "VOC",
+    hc_as: Annotated[str, option("VOC|NMHC", "What HC stands for.")] = "VOC",
 ) -> None:
     """Turn measured g/gal factors into g/mi rates for a fleet credit.
 

@@ -7,17 +7,13 @@ from typing import Annotated, Any
 import typer
 
 from xlemis.cli.declare import command
+from xlemis.cli.options import option, pair
 from xlemis.cli.output import Output
-from xlemis.cli.reading import pair
 from xlemis.errors import InputError
 from xlemis.sheets.layout import Book
 from xlemis.tables import ReadOptions
 
 _BALANCE, _RECORDS, _SITES = "Carbon balance", "Choosing records", "Combining sites"
-
-
-def _option(panel: str, metavar: str | None, text: str, *names: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=text, rich_help_panel=panel)
 
 
 class _Progress:
@@ -42,51 +38,51 @@ def remote_sensing(
     ],
     reading: ReadOptions,
     output: Output,
-    unit: Annotated[str, _option(_BALANCE, "g/gal|g/kg", "The unit of the factors.")] = "g/gal",
+    unit: Annotated[str, option("g/gal|g/kg", "The unit of the factors.", _BALANCE)] = "g/gal",
     convention: Annotated[
         str,
-        _option(
-            _BALANCE,
+        option(
             "NAME",
             "singer-harley (870 g C/kg) or feat (860 g C/kg, HC doubled, NO as NO2).",
+            _BALANCE,
         ),
     ] = "singer-harley",
     carbon_fraction: Annotated[
-        float | None, _option(_BALANCE, "X", "The fuel's carbon by weight, such as 0.87.")
+        float | None, option("X", "The fuel's carbon by weight, such as 0.87.", _BALANCE)
     ] = None,
     density: Annotated[
-        float | None, _option(_BALANCE, "G_PER_L", "The fuel's density, if not gasoline's 750.")
+        float | None, option("G_PER_L", "The fuel's density, if not gasoline's 750.", _BALANCE)
     ] = None,
     hc_scale: Annotated[
-        float | None, _option(_BALANCE, "X", "Multiplies HC, which infrared undercounts.")
+        float | None, option("X", "Multiplies HC, which infrared undercounts.", _BALANCE)
     ] = None,
-    no_as: Annotated[str | None, _option(_BALANCE, "NO|NO2", "How to weigh NO.")] = None,
+    no_as: Annotated[str | None, option("NO|NO2", "How to weigh NO.", _BALANCE)] = None,
     fuel: Annotated[
-        list[str] | None, _option(_RECORDS, "NAME", "Keep this fuel only. May be repeated.")
+        list[str] | None, option("NAME", "Keep this fuel only. May be repeated.", _RECORDS)
     ] = None,
     oldest: Annotated[
-        int | None, _option(_RECORDS, "YEAR", "Fold older model years into this one.")
+        int | None, option("YEAR", "Fold older model years into this one.", _RECORDS)
     ] = None,
     newest: Annotated[
-        int | None, _option(_RECORDS, "YEAR", "Fold newer model years into this one.")
+        int | None, option("YEAR", "Fold newer model years into this one.", _RECORDS)
     ] = None,
     drop_unusable: Annotated[
         bool,
-        _option(
-            _RECORDS,
+        option(
             None,
             "Count records with no CO2 or an impossible reading as dropped, rather than stop.",
-            "--drop-unusable",
+            _RECORDS,
+            flag="--drop-unusable",
         ),
     ] = False,
     weights: Annotated[
-        str | None, _option(_SITES, "equal|pooled", "Each site alike (usual), or each vehicle.")
+        str | None, option("equal|pooled", "Each site alike (usual), or each vehicle.", _SITES)
     ] = None,
     site_weight: Annotated[
-        list[str] | None, _option(_SITES, "SITE=WEIGHT", "Your own weight. Repeat for each site.")
+        list[str] | None, option("SITE=WEIGHT", "Your own weight. Repeat for each site.", _SITES)
     ] = None,
-    draws: Annotated[int, _option(_SITES, "N", "Bootstrap draws of the sites; 0 for none.")] = 2000,
-    seed: Annotated[int, _option(_SITES, "N", "The bootstrap's seed.")] = 0,
+    draws: Annotated[int, option("N", "Bootstrap draws of the sites; 0 for none.", _SITES)] = 2000,
+    seed: Annotated[int, option("N", "The bootstrap's seed.", _SITES)] = 0,
 ) -> None:
     """Turn roadside remote-sensing records into emission factors by class and model year.
 
