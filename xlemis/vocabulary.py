@@ -16,11 +16,13 @@ def label_key(text: str) -> str:
     return re.sub(r"[\W_]+", "", plain)
 
 
-def did_you_mean(text: str, spellings: Mapping[str, str] | Iterable[str]) -> str:
+def did_you_mean(
+    text: str, spellings: Mapping[str, str] | Iterable[str], likeness: float = 0.6
+) -> str:
     """A sentence suggesting the nearest spelling, or nothing if none is near."""
     if not isinstance(spellings, Mapping):
         spellings = {label_key(spelling): spelling for spelling in spellings}
-    near = difflib.get_close_matches(label_key(text), list(spellings), n=1, cutoff=0.6)
+    near = difflib.get_close_matches(label_key(text), list(spellings), n=1, cutoff=likeness)
     return f' Did you mean "{spellings[near[0]]}"?' if near else ""
 
 

@@ -69,6 +69,22 @@ def test_from_python_on_a_dataframe(tmp_path):
     assert seen == [(0, 2), (1, 2), (2, 2)]
 
 
+def test_the_summary_passes_on_warnings_lookalike_groups_and_stale_files(tmp_path):
+    (tmp_path / "Old.xlsx").write_text("an earlier run")
+    groups = fleet(
+        buses("Metro", miles_per_day=15_000), buses("METRO"), buses("Old", fuel="diesel")
+    )
+    report = batch_credits(groups, "agency", tmp_path, year=2026, workers=1)
+    assert (
+        report["group_warnings"]
+        .query("group == 'Metro'")["warning"]
+        .str.contains("is over 1,000")
+        .any()
+    )
+    for words in ("out of date: Old.xlsx", '"Metro" and "METRO" are separate'):
+        assert any(words in text for text in report.warnings)
+
+
 def test_file_names_are_safe_and_distinct_on_windows():
     groups = [
         "Metro",
@@ -188,4 +204,4 @@ def test_the_apta_file_runs_unedited_and_every_row_is_accounted_for(cli, real, t
         for row in tables["groups"]
         if row["workbook"] and (tmp_path / row["workbook"]).exists()
     }
-    assert written >= set(clean["Transit Agency Name"])
+    assert written >= set(clean["Transit Agency Name"].str.strip())

@@ -289,3 +289,41 @@ def test_rows_for_the_area_come_before_rows_for_anywhere():
 def test_two_rates_for_one_vehicle_are_refused(years):
     with pytest.raises(InputError, match="Keep one of the two"):
         credit(bus(), factors=own_rates(calendar_year=years, g_per_mi=[4.0, 5.0]), area="Alameda")
+
+
+def test_one_year_of_local_rates_is_not_followed_by_a_life_of_general_ones():
+    rates = own_rates(area=["Madison", None], calendar_year=[2026, None], g_per_mi=[0.5, 2.0])
+    report = credit(bus(life_years=12), factors=rates)
+    assert nox(report) == 0.5
+    assert np.isnan(nox(report, "short_tons_lifetime", table="grant_totals"))
+    assert nox(report, "state", table="power_plants") == "WI"
+    elsewhere = credit(bus(), factors=rates, area="Dane County, WI")
+    assert any("rates for Madison were not used" in text for text in elsewhere.warnings)
+
+
+def test_sources_behind_later_years_of_a_life_are_cited():
+    rates = own_rates(calendar_year=[2026, 2027], g_per_mi=1.0, source=["Run A", "Run B"])
+    assert {"Run A", "Run B"} < set(
+        credit(bus(life_years=2), factors=rates, area="Alameda").sources
+    )
+
+
+def test_a_light_duty_multiplier_is_against_gasoline_whatever_is_replaced():
+    car = line(fuel="lpg", model_year=2025, baseline_fuel="diesel")
+    report = credit(car, year=2025, multipliers=multiplier(multiplier=[0.4]))
+    assert nox(report) == pytest.approx(0.01357 - 0.6 * 0.02136)
+
+
+def test_a_line_of_no_vehicles_does_not_blank_the_fleet_s_lifetime():
+    report = credit(bus(life_years=2), bus(name="none", count=0))
+    assert nox(report, "short_tons_lifetime", table="grant_totals") == pytest.approx(
+        2 * 90_000 * 2.03 / TON
+    )
+
+
+def test_doubtful_input_draws_a_warning():
+    report = credit(
+        line("transit_bus", "cng", 2026, miles_per_year=480_000), bus(), area="Los Angeles (SC)"
+    )
+    for words in ("miles_per_year is over", "This fuel's rates do not reach", "names no state"):
+        assert any(words in text for text in report.warnings)

@@ -77,7 +77,7 @@ def test_missing_values_are_counted_and_rows_keep_their_numbers(runs):
 def test_slips_in_a_vehicles_name_or_a_fuels_properties_are_pointed_out(runs):
     runs.loc[1, "vehicle"], runs.loc[5, "rvp_psi"] = "v01", 6.39
     first, second, *_ = fit_runs(runs, "FE", reduce=False).report.warnings
-    assert '"V01" and "v01" count as different vehicles' in first
+    assert 'read "v01" as "V01"' in first
     assert f"properties of fuel {runs['fuel'][5]} differ" in second
 
 

@@ -1,11 +1,15 @@
 """Text tables as people save them: the clean file's result, or a message that names the cause."""
 
+from dataclasses import replace
+
 import pandas as pd
 import pytest
 
 from tests.reading.samples import HEADER, ROWS, changed, renamed, rows_of, saved, text
 from xlemis import FLEET, FileError, InputError, read_table
-from xlemis.tables import Field, Schema, as_table
+from xlemis.sheets.templates import KINDS, find_template
+from xlemis.tables import Field, ReadOptions, Schema, as_table
+from xlemis.tables.headers import match_columns
 
 COMMAS = changed(miles_per_day_0="40,5", cost_usd_2="950.000,50", count_0="1.200")
 SAME = {
@@ -38,6 +42,9 @@ SAME = {
         ]
     ),
     "a row of units": text([[*[None] * 4, "-", "(miles)", "days", "%", "$"], *ROWS]),
+    "a total filled in whole": text(
+        [*ROWS, ["Total fleet (all depots)", "car", "cng", 2016, 1223, 40, 5]]
+    ),
     "repeated header": text([ROWS[0], HEADER, *ROWS[1:]]),
     "columns in any order": text([row[::-1] for row in ROWS], HEADER[::-1]),
     "people's headers": text(
@@ -114,6 +121,22 @@ REFUSED = {
         text([[*[None] * 5, "km", *[None] * 3], *ROWS]),
         "Move the unit",
     ),
+    "a unit after a blank row": (
+        text([[], [*[None] * 5, "(in km)", *[None] * 3], *ROWS]),
+        "Move the unit",
+    ),
+    "a unit in a column of its own": (
+        text([[*row, "km"] for row in ROWS], [*HEADER, "Distance unit"]),
+        "says km",
+    ),
+    "row numbers for a count": (
+        text(header=renamed(count="#")),
+        "column count: the column is missing",
+    ),
+    "1.200 with tabs": (
+        text(changed(miles_per_day_0="1.200", cost_usd_2=9), delimiter="\t"),
+        "--decimal",
+    ),
     "cyrillic": (text(changed(name_0="Автобусы")).encode("cp1251"), "--encoding"),
     "utf-8 with a stray byte": (text().encode().replace(b"Pool", b"P\x96ool"), "--encoding"),
     "an open quote": (text(changed(name_1='"Pool')), "never closes"),
@@ -174,6 +197,7 @@ def test_decimal_and_encoding_options(tmp_path):
         ("g/mi", "x (g/km)", 1, 1.609344),
         ("g/mi", "x [mg/mi]", 30, 0.03),
         ("g/mi", "x (g/mi)", 30, 30),
+        ("g/mi", "x_mgpm", 30, 0.03),
         ("psi", "x_kPa", 68.94757, 10),
         ("°F", "x (°C)", 100, 212),
         ("°F", "x, degrees C", 100, 212),
@@ -193,6 +217,29 @@ def test_kilometres_are_never_read_as_miles(tmp_path, header):
         assert rows_of(path, **options)[1][5] == pytest.approx(60 / 1.609344)
 
 
+@pytest.mark.parametrize(
+    ("unit", "header", "scale"),
+    [
+        ("g/mi", "NOx mg/mi weighted", 0.001),
+        ("g/mi", "NOxMgPerMile", 0.001),
+        ("g/mi", "NOxGPerKm", 1.609344),
+        ("mi", "OdometerKm", 1 / 1.609344),
+        ("psi", "RVP kPa dry", 1 / 6.894757),
+        ("g/gal", "CO g/kg fuel", None),
+        ("g/gal", "COgPerKg", None),
+    ],
+)
+def test_a_unit_buried_in_a_chosen_header_is_not_read_as_ours(unit, header, scale):
+    schema, options = Schema("test", (Field("x", "X", unit=unit),)), ReadOptions({"x": header})
+    if scale is None:
+        with pytest.raises(InputError, match="cannot be read as g/gal"):
+            as_table(pd.DataFrame({header: [1]}), schema, options)
+    else:
+        assert as_table(pd.DataFrame({header: [1]}), schema, options)["x"][0] == pytest.approx(
+            scale
+        )
+
+
 def test_a_column_of_yearly_miles_cannot_be_passed_off_as_daily(tmp_path):
     path = saved(tmp_path, text(header=renamed(miles_per_day="Miles per year")))
     with pytest.raises(InputError, match="cannot be read as mi/day"):
@@ -209,6 +256,31 @@ def test_what_was_skipped_or_not_used_is_said(tmp_path):
 def test_a_name_that_begins_with_total_is_a_vehicle(tmp_path):
     rows = changed(name_2="Total Transit Inc")
     assert rows_of(saved(tmp_path, text(rows))) == rows
+
+
+def test_a_total_is_no_vehicle_where_set_gives_the_labels(tmp_path):
+    options = ReadOptions(values={"vehicle_type": "car", "fuel": "cng", "model_year": 2020})
+    content = "name,count,miles_per_year\nA,12,12000\nB,3,15000\nDistrict total,{},9\n"
+    assert read_table(saved(tmp_path, content.format(15)), FLEET, options)["count"].tolist() == [
+        12,
+        3,
+    ]
+    with pytest.raises(InputError, match="called a total"):
+        read_table(saved(tmp_path, content.format(16)), FLEET, options)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_label_and_synonym_names_its_own_field(kind):
+    template = find_template(kind)
+    for sheet in template.input_sheets(template.example().settings):
+        optional = replace(
+            sheet.schema,
+            fields=tuple(replace(spec, required=False) for spec in sheet.schema.fields),
+        )
+        for spec in optional.fields:
+            for header in (spec.name, spec.label, *spec.synonyms):
+                matches, _ = match_columns([header], optional, ReadOptions(), header)
+                assert spec.name in matches, header
 
 
 def test_set_fills_only_blanks(tmp_path):

@@ -69,6 +69,12 @@ def test_libreoffice_s_files_keep_percentages_formula_values_and_errors(
         rows_of(bad)
 
 
+@pytest.mark.parametrize("extension", ["xlsx", "xls", "ods"])
+def test_merged_text_holds_for_each_row_that_it_spans(office, tmp_path, extension):
+    path = workbook(tmp_path / "fleet.xlsx", change=lambda sheet: sheet.merge_cells("D4:D5"))
+    assert rows_of(office.convert([path], extension)[0]) == changed(fuel_1="cng")
+
+
 def test_a_formula_with_no_stored_value_is_not_a_blank_or_a_zero(tmp_path):
     with xlsxwriter.Workbook(tmp_path / "zero.xlsx") as book:  # It stores 0 for every formula.
         sheet = book.add_worksheet()

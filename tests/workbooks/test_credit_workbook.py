@@ -187,6 +187,33 @@ def test_a_coordinator_pastes_their_own_city_s_factors(office, small):
     assert_live_equals(book, run_workbook(path))
 
 
+@pytest.mark.parametrize(
+    ("area", "year", "rate", "status"),
+    [
+        ("Madison", 2026, 0.5, "OK"),
+        ("Madison, WI", 2025, None, "OK"),
+        ("Dane County", 2026, 2.03, "NOTE"),
+    ],
+)
+def test_pasted_rates_are_matched_alike_live_and_in_a_run(
+    office, tmp_path, area, year, rate, status
+):
+    batch_credits(
+        fleet(line("school_bus", "electric", 2026, group="book")), "group", tmp_path, **TODAY
+    )
+    row = {"area": area, "season": "annual", "calendar_year": year, "vehicle_type": "school_bus"}
+    path = edited(
+        tmp_path / "book.xlsx",
+        lambda book: append(book["Factors"], [{**row, "pollutant": "NOx", "g_per_mi": 0.5}]),
+    )
+    book = office.recalculated(path)
+    assert book["Credits"]["A3"].value.startswith(status)
+    assert named_value(book, "total_nox_lb_per_day") == (
+        pytest.approx(500 * 5 / 7 * rate / LB) if rate else "no figure"
+    )
+    assert_live_equals(book, run_workbook(path))
+
+
 def test_bad_input_stops_the_live_totals_and_any_edit_marks_the_results_stale(
     office, small, tmp_path
 ):

@@ -1,6 +1,6 @@
 """Shorthand for declaring and splitting options."""
 
-from typing import Any
+from typing import Annotated, Any
 
 import typer
 
@@ -21,3 +21,7 @@ def pair(text: str, flag: str, form: str) -> tuple[str, str]:
     if not sign or not name.strip():
         raise InputError(f'{flag} "{text}": expected {form}.')
     return name.strip(), value.strip()
+
+
+# So that "--pollutant nox co" means the same as repeating the option.
+MoreValues = Annotated[list[str] | None, typer.Argument(metavar="MORE", hidden=True)]

@@ -79,7 +79,8 @@ def state_of(area: str) -> str | None:
     >>> state_of("Madison, Wisconsin"), state_of("Middle Georgia"), state_of("Springfield")
     ('WI', 'GA', None)
     """
-    if written := _written_state(area):
+    # Brackets may hold an air basin, as in EMFAC's "Los Angeles (SC)".
+    if written := _written_state(re.sub(r"\(.*?\)", "", area)):
         return written
     states = {
         state

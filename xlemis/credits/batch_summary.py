@@ -43,8 +43,7 @@ def group_result(
     tables["not_credited"] = replace(
         listed, frame=listed.frame.assign(row=listed.frame["row"].map(list_rows))
     )
-    general = [text for text in report.warnings if text in (HISTORICAL, SCREENING)]
-    return GroupResult(name, (), None, vehicles, tables, general, report.sources)
+    return GroupResult(name, (), None, vehicles, tables, report.warnings, report.sources)
 
 
 def _gathered(results: Sequence[GroupResult], name: str) -> list[Table]:
@@ -127,6 +126,17 @@ def summary_report(
     failures = [
         f'{counted(len(names), "group")} failed ({some_of(names, 3)}): see "Failed".'
     ] * bool(len(names))
+    shared = (HISTORICAL, SCREENING, *scenario.notes)
+    own = [
+        (result.name, text)
+        for result in results
+        if result.workbook
+        for text in result.warnings
+        if text not in shared
+    ]
+    to_read = [
+        f'Groups have {counted(len(own), "warning")} of their own: see "Warnings by group".'
+    ] * bool(own)
     written = sum(result.workbook is not None for result in results)
     return Report(
         title=f"Emission credits by {by}",
@@ -148,6 +158,13 @@ def summary_report(
                 "summary",
             ),
             Table("failed", "Failed", [_GROUP, Column("problem", "Problem")], failed),
+            Table(
+                "group_warnings",
+                "Warnings by group",
+                [_GROUP, Column("warning", "Warning")],
+                pd.DataFrame(own, columns=["group", "warning"]),
+                "audit",
+            ),
             *(table for name in _GATHERED for table in _gathered(results, name)),
         ],
         facts=[
@@ -157,7 +174,8 @@ def summary_report(
         charts=[chart for name in headline for chart in _leaders_chart(ranking, name)],
         warnings=[
             *failures,
-            *dict.fromkeys(text for result in results for text in result.warnings),
+            *(text for text in shared[:2] if any(text in result.warnings for result in results)),
+            *to_read,
             *scenario.notes,
             *notes,
         ],

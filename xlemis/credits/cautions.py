@@ -25,7 +25,7 @@ SCREENING = (
     "These are screening values from national or single-county runs of EPA models, not regulatory "
     "ones. For an air-quality plan, import your agency's MOVES or EMFAC run."
 )
-_UNLIKELY_MILES_A_DAY = 1000
+_UNLIKELY_MILES_A_DAY, _UNLIKELY_MILES_A_YEAR = 1000, 150_000
 
 
 def _about(lines: Lines, mask: Mask, text: str) -> list[str]:
@@ -33,23 +33,22 @@ def _about(lines: Lines, mask: Mask, text: str) -> list[str]:
     return [f"{text.rstrip('.')} ({some_of(names, 3)})."] if len(names) else []
 
 
-def _rules_used(outcome: Outcome) -> Iterator[tuple[int, Rule]]:
-    for at in np.flatnonzero(np.bincount(outcome.rule_at[outcome.credited])).tolist():
-        yield at, outcome.rules[at]
+def sources_used(outcomes: Sequence[Outcome], later: Sequence[Rule]) -> list[str]:
+    rules = [*(rule for each in outcomes for rule in each.rules_used()), *later]
+    return list(dict.fromkeys(source for rule in rules for source in rule.sources))
 
 
-def sources_used(outcomes: Sequence[Outcome]) -> list[str]:
-    return list(
-        dict.fromkeys(
-            source for each in outcomes for _, rule in _rules_used(each) for source in rule.sources
-        )
-    )
+def warnings(
+    scenario: Scenario, lines: Lines, outcomes: Sequence[Outcome], later: Sequence[Rule]
+) -> list[str]:
+    """The most important come first, since the one-page report shows only a few.
 
-
-def warnings(scenario: Scenario, lines: Lines, outcomes: Sequence[Outcome]) -> list[str]:
-    """The most important come first, since the one-page report shows only a few."""
+    `later` holds the rules behind the lifetime figures.
+    """
     found = [HISTORICAL] * (scenario.method == AIRCRED)
-    found += [SCREENING] * any(source in screening_sources() for source in sources_used(outcomes))
+    found += [SCREENING] * any(
+        source in screening_sources() for source in sources_used(outcomes, later)
+    )
     left_out = np.logical_or.reduce([each.left_out for each in outcomes])
     if left_out.any():
         found.append(
@@ -73,6 +72,12 @@ def warnings(scenario: Scenario, lines: Lines, outcomes: Sequence[Outcome]) -> l
             "credit",
         )
     found += _rule_cautions(lines, outcomes)
+    said = {text for each in outcomes for rule in each.rules_used() for text in rule.cautions}
+    unsaid = dict.fromkeys(text for rule in later for text in rule.cautions if text not in said)
+    found += [
+        f"In later years of the life: {text.replace('{pollutant}', 'a pollutant')}."
+        for text in unsaid
+    ]
     found += _line_cautions(scenario, lines, outcomes)
     return [*found, *scenario.notes, *lines.fleet.notes]
 
@@ -81,9 +86,7 @@ def _rule_cautions(lines: Lines, outcomes: Sequence[Outcome]) -> Iterator[str]:
     masks: dict[str, Mask] = defaultdict(lambda: np.zeros(len(lines), bool))
     pollutants: dict[str, dict[str, None]] = defaultdict(dict)
     for each in outcomes:
-        for caution in dict.fromkeys(
-            text for _, rule in _rules_used(each) for text in rule.cautions
-        ):
+        for caution in dict.fromkeys(text for rule in each.rules_used() for text in rule.cautions):
             masks[caution] |= each.credited & each.by_rule(
                 [caution in rule.cautions for rule in each.rules], bool
             )
@@ -110,6 +113,11 @@ def _line_cautions(scenario: Scenario, lines: Lines, outcomes: Sequence[Outcome]
         fleet["miles_per_day"] > _UNLIKELY_MILES_A_DAY,
         f"miles_per_day is over {_UNLIKELY_MILES_A_DAY:,}. It is for one vehicle and one day: "
         "check that it is not a year's or a fleet's",
+    )
+    yield from about(
+        fleet["miles_per_year"] > _UNLIKELY_MILES_A_YEAR,
+        f"miles_per_year is over {_UNLIKELY_MILES_A_YEAR:,}. It is for one vehicle: check that it "
+        "is not a fleet's",
     )
     yield from about(
         fleet["miles_per_year"] > fleet["miles_per_day"] * (constants.DAYS_A_YEAR + 1),
@@ -159,17 +167,20 @@ def _line_cautions(scenario: Scenario, lines: Lines, outcomes: Sequence[Outcome]
         spellings = {key: state for key, state in STATES.spellings.items() if len(key) > 2}
         yield from about(
             charging(scenario, lines) & fleet.blank("state"),
-            f'The area "{scenario.area}" names no state.{did_you_mean(scenario.area, spellings)} '
+            f'The area "{scenario.area}" names no '
+            f"state.{did_you_mean(scenario.area, spellings, 0.8)} "
             "Power plants are at the US average for lines without a state",
         )
 
 
-def sources(scenario: Scenario, lines: Lines, outcomes: Sequence[Outcome]) -> list[str]:
+def sources(
+    scenario: Scenario, lines: Lines, outcomes: Sequence[Outcome], later: Sequence[Rule]
+) -> list[str]:
     method = data.citation("aircred_cities").rsplit(",", 1)[0]
     found = [
         f"Method: {method}." if scenario.method == AIRCRED else f"Method: adapted from {method}."
     ]
-    found += [screening_sources().get(source, source) for source in sources_used(outcomes)]
+    found += [screening_sources().get(source, source) for source in sources_used(outcomes, later)]
     if any(not np.isnan(each.compressor_g_per_mi[each.credited]).all() for each in outcomes):
         stated = dict.fromkeys(filter(None, scenario.compressor["source"]))
         found.append(

@@ -162,6 +162,8 @@ def _estimate(
     years = _span(tests["model_year"])
     how = "mean of ratios, floored at zero" if method == "aircred" else "ratio of means"
     pooled = ", cars and light trucks pooled" if len(group.vehicle_types) > 1 else ""
+    if group.baseline_fuel != usual_baseline(group.vehicle_types[0]):
+        notes.append(f"This multiplier is against {group.baseline_fuel}, not the usual baseline.")
     return {
         "multiplier": multiplier,
         "lower": lower,

@@ -93,7 +93,8 @@ class CreditTables:
 
     def _from_rules(self, value: Callable[[Rule], object], dtype: type = object) -> NDArray[Any]:
         values = [value(rule) for each in self.outcomes for rule in each.rules]
-        return np.array(values, dtype).take(self._rule)
+        by_row: NDArray[Any] = np.array(values, dtype)[self._rule]
+        return by_row
 
     def by_line(self) -> list[Table]:
         line, lines = self._line, self.lines

@@ -44,6 +44,10 @@ class Outcome:
         """Spread one value for each rule over the lines."""
         return np.array(values, dtype=dtype)[self.rule_at]
 
+    def rules_used(self, among: Mask | bool = True) -> list[Rule]:
+        used = np.flatnonzero(np.bincount(self.rule_at[self.credited & among]))
+        return [self.rules[at] for at in used.tolist()]
+
     def total(self, by_line: Floats) -> float:
         """The sum over credited lines. With none it is missing, unless none is on the road."""
         if self.credited.any():

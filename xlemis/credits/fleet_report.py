@@ -13,6 +13,7 @@ from xlemis.credits.grants import grant_tables, petroleum_table
 from xlemis.credits.lines import Lines, describe_lines
 from xlemis.credits.not_credited import not_credited_tables
 from xlemis.credits.power_plants import power_plant_tables
+from xlemis.credits.rules import Rule
 from xlemis.credits.scenario import Scenario, make_scenario
 from xlemis.errors import InputError, counted
 from xlemis.report import Chart, Report, Series, Table
@@ -98,9 +99,11 @@ def credit_report(fleet: TableLike, scenario: Scenario, name: str | None = None)
         categories,
     ]
     facts = _facts(scenario, lines)
+    later: list[Rule] = []
     if scenario.is_annual:
         petroleum = petroleum_table(scenario, lines)
-        tables += [*grant_tables(scenario, lines, first_year), petroleum]
+        grants, later = grant_tables(scenario, lines, first_year)
+        tables += [*grants, petroleum]
         facts += _petroleum_fact(petroleum, scenario.year)
     if scenario.method != AIRCRED:
         tables += power_plant_tables(scenario, lines, first_year)
@@ -109,8 +112,8 @@ def credit_report(fleet: TableLike, scenario: Scenario, name: str | None = None)
         tables=[*tables, audit],
         facts=facts,
         charts=_charts(scenario, totals.frame, categories.frame, credits.frame),
-        warnings=cautions.warnings(scenario, lines, outcomes),
-        sources=cautions.sources(scenario, lines, outcomes),
+        warnings=cautions.warnings(scenario, lines, outcomes, later),
+        sources=cautions.sources(scenario, lines, outcomes, later),
     )
 
 

@@ -80,8 +80,7 @@ FLEET = Schema(
             required=True,
             minimum=0,
             maximum=10**9,
-            synonyms=("number of vehicles", "vehicle count", "quantity", "qty"),
-            fallbacks=("number", "units"),
+            synonyms=("number of vehicles", "vehicle count", "quantity", "qty", "total vehicles"),
         ),
         Field(
             "miles_per_day",

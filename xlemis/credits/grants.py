@@ -13,7 +13,7 @@ from xlemis.credits.credit_tables import KG_PER_DAY, TONS_PER_YEAR
 from xlemis.credits.engine import Outcome, outcome
 from xlemis.credits.lines import Floats, Lines, Mask
 from xlemis.credits.not_credited import NAME, POLLUTANT
-from xlemis.credits.rules import find_rate
+from xlemis.credits.rules import Rule, find_rate
 from xlemis.credits.scenario import Scenario
 from xlemis.report import Column, Table, frame_of
 
@@ -56,7 +56,11 @@ def _first_reason(*cases: tuple[Mask, str]) -> NDArray[Any]:
     )
 
 
-def grant_tables(scenario: Scenario, lines: Lines, first_year: Sequence[Outcome]) -> list[Table]:
+def grant_tables(
+    scenario: Scenario, lines: Lines, first_year: Sequence[Outcome]
+) -> tuple[list[Table], list[Rule]]:
+    """The tables, and the rules behind their later years, whose sources must be cited too."""
+    later_rules: list[Rule] = []
     tons = lines.fleet_miles(lines.yearly_miles) / units.GRAMS_PER_SHORT_TON
     kilograms = lines.fleet_miles(lines.weekly_miles / scenario.day_divisor) / units.GRAMS_PER_KG
     cost_usd = lines.counts * lines.fleet["cost_usd"]
@@ -68,6 +72,7 @@ def grant_tables(scenario: Scenario, lines: Lines, first_year: Sequence[Outcome]
             later = now if year == now.year else outcome(scenario, lines, year, now.pollutant)
             central[year], low[year] = later.credit_g_per_mi, later.low_g_per_mi
             earns |= later.credited & ~no_life
+            later_rules += later.rules_used(~no_life)
             bounded |= bool(later.bounded.any())
         lifetime = _over_life(lines, central) * tons
         reasons = _first_reason(
@@ -86,6 +91,8 @@ def grant_tables(scenario: Scenario, lines: Lines, first_year: Sequence[Outcome]
             reason=reasons,
         )[earns]
         by_line.append(part)
+        if (earns & (lines.counts > 0)).any():
+            earns &= lines.counts > 0  # A line of no vehicles needs no life or cost.
         life_tons, life_low = (
             values[earns].sum() if earns.any() else np.nan
             for values in (lifetime, _over_life(lines, low) * tons)
@@ -114,7 +121,7 @@ def grant_tables(scenario: Scenario, lines: Lines, first_year: Sequence[Outcome]
     )
     total_columns = [POLLUTANT, *figures, *[_CLAIMABLE] * bounded, _COST, _WHY_BLANK]
     asked = bool((lines.eligible & ~no_life).any())
-    return [
+    tables = [
         Table(
             "grant_totals",
             "Figures for a grant form",
@@ -132,6 +139,7 @@ def grant_tables(scenario: Scenario, lines: Lines, first_year: Sequence[Outcome]
             note,
         ),
     ]
+    return tables, later_rules
 
 
 def _gge_per_mile(scenario: Scenario, lines: Lines, year: int) -> Floats:

@@ -14,7 +14,7 @@ from xlemis.credits.scenario import Scenario
 from xlemis.tables import InputTable
 from xlemis.tables.cells import is_filled
 from xlemis.tables.values import clean_text
-from xlemis.vocabulary import CONVENTIONAL_FUELS, label_key
+from xlemis.vocabulary import CONVENTIONAL_FUELS, LIGHT_DUTY, label_key
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
@@ -182,7 +182,9 @@ def _kinds(
         new = Kind.new(vehicle_type, fuel, int(model_year))
         baseline_fuel = (scenario.method != AIRCRED and stated_fuel) or new.baseline_fuel
         if not replaces_older[at]:
-            new = new._replace(baseline_fuel=baseline_fuel, counterpart_fuel=baseline_fuel)
+            # A light-duty multiplier is against gasoline, whatever the vehicle replaces.
+            counterpart = new.counterpart_fuel if vehicle_type in LIGHT_DUTY else baseline_fuel
+            new = new._replace(baseline_fuel=baseline_fuel, counterpart_fuel=counterpart)
         older_year = new.model_year if np.isnan(stated_year) else int(stated_year)
         kinds += [new, new._replace(baseline_fuel=baseline_fuel, baseline_model_year=older_year)]
     new_kind = np.full(len(fleet), -1)

@@ -156,6 +156,10 @@ class RateTable:
         self.rows = [
             row for row in sourced_rows(table) if row["season"] == season and row["area"] in in_area
         ]
+        named = set(table["area"][table.is_one_of("season", [season])]) - {None}
+        only_general = bool(self.rows) and named.isdisjoint(in_area)
+        # Someone may have pasted their own rates under a name that does not match.
+        self.other_areas = sorted(named) if only_general else []
         self.pollutants = {row["pollutant"] for row in self.rows}
         self._by_kind: dict[tuple[str, str], list[Row]] = defaultdict(list)
         for row in self.rows:
@@ -164,16 +168,16 @@ class RateTable:
         self._groups: dict[tuple[str, str, int], RateGroup] = {}
 
     def group(self, vehicle_type: str, fuel: str, year: int) -> RateGroup:
-        """Rows that name the area put aside those for anywhere."""
+        """Rows that name the area put aside those for anywhere, in every year.
+
+        Otherwise one year of local rates would be followed, unseen, by a life of general ones.
+        """
         key = (vehicle_type, fuel, year)
         if key not in self._groups:
-            rows = [
-                row
-                for row in self._by_kind.get(key[:2], ())
-                if row["calendar_year"] in (None, year)
-            ]
+            rows = self._by_kind.get(key[:2], [])
             local = [row for row in rows if row["area"] is not None]
-            self._groups[key] = self._grouped(local or rows, bool(local))
+            in_year = [row for row in local or rows if row["calendar_year"] in (None, year)]
+            self._groups[key] = self._grouped(in_year, bool(local))
         return self._groups[key]
 
     def _grouped(self, rows: Sequence[Row], local: bool) -> RateGroup:

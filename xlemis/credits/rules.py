@@ -259,7 +259,12 @@ def _against(
             f"baseline less its own rate, {own.g_per_mi:.4g} ({own.how})",
         )._replace(
             sources=tuple(dict.fromkeys((*baseline.sources, *own.sources))),
-            cautions=(*baseline.notes, *own.notes, *[passed_over] * (multiplier is not None)),
+            cautions=(
+                *baseline.notes,
+                *own.notes,
+                *[passed_over] * (multiplier is not None),
+                *_stand_in("This fuel's", own),
+            ),
         )
     counterpart = find_rate(
         scenario, kind.vehicle_type, kind.counterpart_fuel, kind.model_year, year, pollutant
@@ -300,8 +305,9 @@ def _baseline_cautions(kind: Kind, baseline: Rate) -> list[str]:
         return [
             "Only an all-ages rate exists for {pollutant}, so baseline_model_year changes nothing"
         ]
-    if f"{HELD_FLAT} from model year" in baseline.how:
-        return [
-            "The baseline's model year is outside those listed, so the nearest one's rate stands in"
-        ]
-    return []
+    return _stand_in("The baseline's", baseline)
+
+
+def _stand_in(whose: str, rate: Rate) -> list[str]:
+    text = f"{whose} rates do not reach the model year, so the nearest one's stands in"
+    return [text] * (f"{HELD_FLAT} from model year" in rate.how)

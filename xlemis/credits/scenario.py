@@ -188,6 +188,13 @@ def make_scenario(
         )
     area = _area(given["area"], table, season, method, name)
     rates = RateTable(table, area, season)
+    if given["area"] and areas.state_of(given["area"]) and not areas.state_of(area):
+        area = given["area"]  # The factors say only "Madison", and the power plants need the state.
+    if rates.other_areas:
+        notes.append(
+            f"The {season} rates for {some_of(rates.other_areas, 3)} were not used, since the area "
+            f"is {area}. If they are yours, spell the two alike."
+        )
     multiplier_table, multiplier_notes = _multipliers(multipliers, method, built_in_multipliers_too)
     compressor_table = (
         empty_table(COMPRESSOR) if compressor is None else as_table(compressor, COMPRESSOR)

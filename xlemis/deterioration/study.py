@@ -1,7 +1,6 @@
 """A table of emissions tests: its columns, and which vehicle and fuel each row belongs to."""
 
 import re
-from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -15,6 +14,7 @@ from xlemis.deterioration.options import MOST_MILES
 from xlemis.errors import InputError, Problem, counted, some_of
 from xlemis.tables import Field, InputTable, ReadOptions, Schema, TableLike, as_table
 from xlemis.tables.header_units import UnitRefusedError, conversion_for, split_unit, words
+from xlemis.tables.spellings import one_spelling, respelling_notes, spelling_key
 from xlemis.vocabulary import FUELS, did_you_mean, label_key
 
 Codes = NDArray[np.intp]
@@ -166,39 +166,25 @@ def load_study(tests: TableLike, pollutants: str | Sequence[str]) -> Study:
     schema, options = study_schema(pollutants)
     table = as_table(tests, schema, options)
     notes = list(table.notes)
-    vehicles = _labels(table, "vehicle", _folded, notes)
+    vehicles = _labels(table, "vehicle", spelling_key, notes)
     fuels = _labels(table, "fuel", _fuel_key, notes)
     order = np.argsort([name.casefold() for name in fuels.names])
     fuels = Labels(np.argsort(order)[fuels.codes], fuels.names[order])
     _check_fuels(table, vehicles, fuels)
-    labs = _labels(table, "lab", _folded, notes)
+    labs = _labels(table, "lab", spelling_key, notes)
     return Study(table, list(options.columns), vehicles, fuels, labs, notes)
-
-
-def _folded(label: str) -> str:
-    return " ".join(label.casefold().split())
 
 
 def _fuel_key(label: str) -> str:
     kind = FUELS.find(label)
-    return kind if kind in _FUELS_OF_ONE_KIND else _folded(label)
+    return kind if kind in _FUELS_OF_ONE_KIND else spelling_key(label)
 
 
 def _labels(table: InputTable, field: str, key: Callable[[str], str], notes: list[str]) -> Labels:
     """Number a column. Spellings with the same key are one label, under the commonest of them."""
-    codes, spellings = pd.factorize(table[field])
-    merged, keys = pd.factorize(np.array([key(spelling) for spelling in spellings], dtype=object))
-    if len(keys) == len(spellings):
-        return Labels(codes, spellings)
-    counts = Counter(table[field].tolist())
-    names: dict[int, str] = {}
-    readings = []
-    for at in sorted(range(len(spellings)), key=lambda at: (-counts[spellings[at]], spellings[at])):
-        if (name := names.setdefault(merged[at], spellings[at])) != spellings[at]:
-            readings.append(f'"{spellings[at]}" as "{name}"')
-    notes.append(f"In the {field} column, read {some_of(readings)}.")
-    ordered = np.array([names[number] for number in range(len(keys))], dtype=object)
-    return Labels(np.append(merged, -1)[codes], ordered)
+    merged = one_spelling(table[field], key)
+    notes += respelling_notes(field, table[field], merged)
+    return Labels(*pd.factorize(merged))
 
 
 def _check_fuels(table: InputTable, vehicles: Labels, fuels: Labels) -> None:

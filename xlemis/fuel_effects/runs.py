@@ -19,7 +19,7 @@ from xlemis.fuel_effects.terms import Basis, Terms
 from xlemis.stats.least_squares import Codes, collinear_columns, within_groups
 from xlemis.tables import InputTable
 from xlemis.tables.header_units import UnitRefusedError, conversion_for
-from xlemis.vocabulary import label_key
+from xlemis.tables.spellings import one_spelling, respelling_notes
 
 MOST_ZEROS_REPLACED = 5
 
@@ -47,7 +47,9 @@ class Programme:
                 f"{counted(lacking.sum(), 'run')} (data row {some_of(table.data_rows[lacking])})."
             )
         table = table.select(~lacking)
-        notes += _lookalike_vehicles(table)
+        vehicles = one_spelling(table["vehicle"])
+        notes += respelling_notes("vehicle", table["vehicle"], vehicles)
+        table = replace(table, values={**table.values, "vehicle": vehicles})
         # A property that is in no term still tells one fuel from another.
         unused = [each.field.name for each in STANDARD if each not in terms.properties]
         telling = [*used, *(name for name in unused if not table.blank(name).any())]
@@ -69,17 +71,6 @@ class Programme:
             for at, (label, row) in enumerate(zip(labels, table.data_rows[first], strict=True), 1)
         ]
         return cls(table, Basis.over(terms, fuels), fuels, names, codes, int(lacking.sum()), notes)
-
-
-def _lookalike_vehicles(table: InputTable) -> list[str]:
-    spellings: dict[str, list[str]] = {}
-    for name in dict.fromkeys(table["vehicle"]):
-        spellings.setdefault(label_key(name), []).append(f'"{name}"')
-    return [
-        f"{' and '.join(names)} count as different vehicles. If they are one, spell it one way."
-        for names in spellings.values()
-        if len(names) > 1
-    ]
 
 
 def refuse_too_few_fuels(count: int, terms: Terms, subject: str) -> None:

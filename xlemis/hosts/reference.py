@@ -23,7 +23,8 @@ RULES = (
     "optional one gives its default. An error in an argument is passed on.",
     "A percentage from 0 to 1 is a fraction, so 0.75 and 75% are the same and 1 is 100%. From "
     f"{LEAST_BARE_SHARE_PCT} up it is percentage points. A share in between is refused, as 1.5 may "
-    'be 1.5% or 150%; type 1.5% or `"1.5%"`. A fuel property above 1 is always in points.',
+    'be 1.5% or 150%; type 1.5% or `"1.5%"`. A fuel property above 1 is always in points. '
+    "One call may not mix fractions with points.",
     "A failure is an error value: `#VALUE!` for bad input, `#N/A` where no source gives the "
     "figure, `#NUM!` outside a model's domain, and `#NAME?` where the add-in is not running. "
     "`EMIS_WHY` gives the reason, and the warnings behind a good result.",

@@ -77,6 +77,10 @@ def measured_factors(
             'Every class is of the vehicle type "other", so there is nothing to export.'
         )
     mpg, notes = factor_table.fuel_economy_of(rows, fuel_economy)
+    if fuel is None and rows.blank("fuel").any():
+        warnings.append(
+            "The table names no fuel, so the rates are gasoline's. If not, pass --fuel."
+        )
     names, scales, cautions = _pollutants(rows, pollutant, hc_as)
     rates = keys.assign(
         vehicle_type=types,

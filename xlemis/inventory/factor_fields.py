@@ -1,10 +1,13 @@
 """The columns of the tables that an inventory reads."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
+from xlemis.errors import Problem
 from xlemis.inventory.exhaust import UNIT
 from xlemis.inventory.record_fields import FUEL, MODEL_YEAR, SITE, VEHICLE_CLASS
-from xlemis.tables import Field, Schema
+from xlemis.tables import Field, InputTable, Schema
+from xlemis.tables.header_units import SAME, split_unit
 
 MPG = Field(
     "fuel_economy_mpg",
@@ -33,6 +36,9 @@ FACTOR = Field(
     help="The group's mean over the sites.",
     required=True,
     blank_ok=True,
+    # A gallon burned wholly to CO2 gives about 10,000 g. Noise can take a mean a little under 0.
+    minimum=-900,
+    maximum=12_000,
     synonyms=("EF", "g/gal", "mean factor"),
 )
 BOUNDS = (
@@ -63,9 +69,26 @@ BOUNDS = (
 POLLUTANT = Field("pollutant", "Pollutant", "text", help="What the factors are of.")
 _BASIS = (POLLUTANT, UNIT, Field("mass_as", "Mass as", "text"))
 
+
+def _one_unit(table: InputTable) -> Iterator[Problem]:
+    """A bound with no unit of its own would stay as it is beside a converted factor."""
+    factor = table.matches.get(FACTOR.name)
+    for spec in BOUNDS:
+        if (
+            factor
+            and (bound := table.matches.get(spec.name))
+            and factor.conversion != SAME == bound.conversion
+            and not split_unit(bound.header)[1]
+        ):
+            message = (
+                f'the factors are headed "{factor.header}". State the unit in this header too.'
+            )
+            yield Problem(f"{table.origin.place}, column {bound.header}", message)
+
+
 GROUP_FIELDS = (VEHICLE_CLASS, MODEL_YEAR, MPG, TRAVEL_PCT, FACTOR, *BOUNDS)
 FACTOR_TABLE = Schema(
-    "factors", (*GROUP_FIELDS, *_BASIS, Field("convention", "Convention", "text"))
+    "factors", (*GROUP_FIELDS, *_BASIS, Field("convention", "Convention", "text")), _one_unit
 )
 MEASURED_TABLE = Schema(
     "factors",

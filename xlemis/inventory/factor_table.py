@@ -8,8 +8,9 @@ import pandas as pd
 from xlemis.errors import InputError, Problem, counted, some_of
 from xlemis.inventory.exhaust import Floats
 from xlemis.inventory.factor_fields import FUEL_ECONOMY_TABLE
-from xlemis.inventory.labels import find_name, known_name, one_spelling
+from xlemis.inventory.labels import find_name, known_name
 from xlemis.tables import InputTable, TableLike, as_table
+from xlemis.tables.spellings import one_spelling
 
 # Printed percentages are rounded, so their sum misses 100 by a little.
 TRAVEL_SUM_TOLERANCE_PCT = 1.0

@@ -7,12 +7,15 @@ from xlemis.inventory.activity import Fuel
 from xlemis.inventory.estimate import OLD_YEARS, Estimate, estimate
 from xlemis.inventory.exhaust import HC_CAUTION, MEASURED, PAPER
 from xlemis.inventory.inventory_columns import report_tables
+from xlemis.inventory.labels import group_names
 from xlemis.inventory.sites import USUAL_DRAWS, bootstrap_cautions
 from xlemis.inventory.study import Study, prepare_study
 from xlemis.report import Chart, Report
 from xlemis.tables import TableLike
 
 _MOST_CHARTED_CLASSES = 3
+
+_PLACEHOLDERS = (9999, 9999.9, 9999.99)
 
 
 def fuel_inventory(
@@ -83,6 +86,13 @@ def _warnings(study: Study, found: Estimate) -> list[str]:
         f"For {name}, the one site is above the best estimate, so it is no lower bound."
         for name in classes["vehicle_class"][classes["lower_bound_factor"] > classes["factor"]]
     ]
+    odd = study.groups[(study.groups["factor"] < 0) | study.groups["factor"].isin(_PLACEHOLDERS)]
+    if len(odd):
+        warnings.append(
+            f"The factors of {group_names(odd['vehicle_class'], odd['model_year'])} are negative "
+            "or "
+            "all nines, and were used. If they mark missing values, make them blank."
+        )
     if MEASURED.find(study.pollutant or "") == "HC":
         warnings.append(HC_CAUTION)
     if study.official is not None and study.official["start_tons_per_day"].isna().all():

@@ -1,33 +1,13 @@
 """Matching the names that users give to classes and sites."""
 
-import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, TypeVar
-
-import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
+from typing import TypeVar
 
 from xlemis.errors import InputError, some_of
+from xlemis.tables.spellings import spelling_key
 from xlemis.vocabulary import VEHICLE_TYPES, did_you_mean, label_key
 
 Item = TypeVar("Item")
-
-
-def _spelling_key(name: str) -> str:
-    # Signs stay, since "<3.5 t" and ">3.5 t" are two classes.
-    plain = unicodedata.normalize("NFKC", name).casefold()
-    return "".join(plain.replace("_", " ").split()).rstrip(".")
-
-
-def one_spelling(names: NDArray[Any]) -> NDArray[Any]:
-    """`names`, with those that differ only in case or spacing spelled as most of them are."""
-    codes, distinct = pd.factorize(names)
-    counts = np.bincount(codes, minlength=len(distinct))
-    usual: dict[str, str] = {}
-    for _, name in sorted(zip(counts.tolist(), distinct.tolist(), strict=True)):
-        usual[_spelling_key(name)] = name
-    return np.array([usual[_spelling_key(name)] for name in distinct], object)[codes]
 
 
 def find_name(name: str, known: Sequence[str]) -> str | None:
@@ -37,8 +17,8 @@ def find_name(name: str, known: Sequence[str]) -> str | None:
     ('truck', 'car')
     """
     for key in (
-        _spelling_key,
-        lambda text: _spelling_key(text).removesuffix("s"),
+        spelling_key,
+        lambda text: spelling_key(text).removesuffix("s"),
         lambda text: (VEHICLE_TYPES.find(text) or "other").replace("other", ""),
     ):
         found = [each for each in known if key(name) and key(each) == key(name)]

@@ -34,13 +34,24 @@ def _flag(name: str, label: str, what: str, *synonyms: str) -> Field:
 
 
 _BEFORE = (
-    SITE,
+    replace(SITE, if_absent="all the records count as one site"),
     replace(VEHICLE_CLASS, blank_ok=True, help=_UNMATCHED),
     replace(MODEL_YEAR, blank_ok=True, help=_UNMATCHED, aliases={"unknown": "", "no data": ""}),
 )
 _AFTER = (
     FUEL,
-    _flag("valid", "Valid", "No drops the record.", "valid flag", "is valid", "CO flag"),
+    replace(
+        _flag(
+            "valid",
+            "Valid",
+            "No drops the record.",
+            "valid flag",
+            "is valid",
+            "CO flag",
+            "validity",
+        ),
+        if_absent="no record is dropped as invalid",
+    ),
     _flag("hc_valid", "HC valid", "No drops the HC reading alone.", "HC flag"),
     _flag("no_valid", "NO valid", "No drops the NO reading alone.", "NO flag"),
     Field(
@@ -83,7 +94,13 @@ def _concentration(gas: str, unit: str, required: bool = False) -> Field:
 
 
 RATIO_RECORDS = Schema(
-    "records", (*_BEFORE, _ratio("CO", True), _ratio("HC"), _ratio("NO"), *_AFTER)
+    "records",
+    (
+        *_BEFORE,
+        _ratio("CO", True),
+        *(replace(_ratio(gas), if_absent=f"there is no {gas} factor") for gas in ("HC", "NO")),
+        *_AFTER,
+    ),
 )
 CONCENTRATION_RECORDS = Schema(
     "records",

@@ -9,9 +9,10 @@ from xlemis.errors import InputError, Problem
 from xlemis.inventory import factor_table
 from xlemis.inventory.factor_fields import SITE_FIELDS, SITE_TABLE
 from xlemis.inventory.factor_table import raise_any
-from xlemis.inventory.labels import find_name, group_names, known_name, one_spelling, sorted_names
+from xlemis.inventory.labels import find_name, group_names, known_name, sorted_names
 from xlemis.inventory.sites import SiteMatrix
 from xlemis.tables import InputTable, TableLike, as_table
+from xlemis.tables.spellings import one_spelling
 
 _AGREEMENT = 0.01  # of the largest factor, between the sites' means and the main table
 

@@ -69,7 +69,8 @@ def _report(tally: Tally) -> Report:
     groups = folded(unfolded, survey)
     weights = {site: share for site, share in weight_by_site(groups, survey).items() if share}
     groups = keep(groups, groups["site"].isin(weights), "at a site of weight 0")
-    fuels = sorted_names(fuel_name(label) for label in set(groups["fuel"]) if label)
+    labels = set(groups["fuel"]) - {""} or survey.fuels
+    fuels = sorted_names(fuel_name(label) for label in labels if label)
     tables = survey_tables(groups, weights, survey)
     fuel = MIXED_FUELS if len(fuels) > 1 else next(iter(fuels), None)
     tables = replace(

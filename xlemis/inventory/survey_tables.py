@@ -8,11 +8,12 @@ import pandas as pd
 
 from xlemis.errors import InputError
 from xlemis.inventory.exhaust import Floats
-from xlemis.inventory.labels import for_each, one_spelling, sorted_names
+from xlemis.inventory.labels import for_each, sorted_names
 from xlemis.inventory.readings import GASES
 from xlemis.inventory.sites import LEAST_BOOTSTRAP_SITES, SiteMatrix, interval, quotient
 from xlemis.inventory.survey import Survey
 from xlemis.inventory.tally import SUMS
+from xlemis.tables.spellings import one_spelling
 
 GROUP = ["vehicle_class", "model_year"]
 _MOST_NAMES = {"site": 5000, "vehicle_class": 200}

@@ -45,6 +45,7 @@ class LongText(BulkRows):
         kinds: dict[Any, Any] = {
             at: "category" if at in labels else object for at in range(width) if at not in numbers
         }
+        blanks: dict[Any, list[str]] = {at: [""] for at in numbers}
         try:
             frame = pd.read_csv(
                 io.BytesIO(text.encode()),
@@ -53,7 +54,7 @@ class LongText(BulkRows):
                 skiprows=header + 1,
                 dtype=kinds,
                 keep_default_na=False,
-                na_values={at: [""] for at in numbers},
+                na_values=blanks,
                 skip_blank_lines=False,
                 skipinitialspace=True,
                 low_memory=False,

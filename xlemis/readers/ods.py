@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, fromstring
 
 from xlemis import limits
 from xlemis.errors import FileError
-from xlemis.readers.sheet_rows import sheet_grid
+from xlemis.readers.sheet_rows import Merge, sheet_grid, unmerged
 from xlemis.tables import ErrorCell, Grid, Percent, Uncalculated
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
@@ -19,7 +19,9 @@ _CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
 
 def ods_sheets(archive: zipfile.ZipFile, name: str) -> dict[str, Callable[[], Grid]]:
     def load(sheet: str, table: Element) -> Grid:
-        return sheet_grid(_rows(table, name), name, sheet)
+        merges: list[Merge] = []
+        rows = list(_rows(table, name, merges))
+        return sheet_grid(unmerged(rows, merges), name, sheet)
 
     tables = fromstring(archive.read("content.xml")).iterfind(
         f".//{_OFFICE}spreadsheet/{_TABLE}table"
@@ -28,7 +30,7 @@ def ods_sheets(archive: zipfile.ZipFile, name: str) -> dict[str, Callable[[], Gr
     return {sheet: partial(load, sheet, table) for sheet, table in named.items()}
 
 
-def _rows(table: Element, name: str) -> Iterator[tuple[int, list[object]]]:
+def _rows(table: Element, name: str, merges: list[Merge]) -> Iterator[tuple[int, list[object]]]:
     number = 1
     for row in table.iter(f"{_TABLE}table-row"):
         cells: list[object] = []
@@ -39,6 +41,8 @@ def _rows(table: Element, name: str) -> Iterator[tuple[int, list[object]]]:
             )
             if (value := _value(cell)) is not None:
                 cells += [None] * (column - len(cells)) + [value] * repeats
+            if (spanned := int(cell.get(f"{_TABLE}number-rows-spanned", 1))) > 1:
+                merges.append((number, number + spanned - 1, column))
             column += repeats
         repeats = int(row.get(f"{_TABLE}number-rows-repeated", 1))
         if cells:

@@ -64,10 +64,8 @@ def find_grid(path: Path | str, schema: Schema, options: ReadOptions = ReadOptio
                 f"Its sheets are {', '.join(grids)}."
             )
         return grids[options.sheet if options.sheet in grids else by_key[label_key(options.sheet)]]
-    if (namesake := by_key.get(label_key(schema.name))) and find_header(
-        grids[namesake], schema, options
-    )[1] > 1:
-        return grids[namesake]
+    if own := _own_sheet(grids, schema, options):
+        return own
     scores = {name: find_header(grid, schema, options)[1] for name, grid in grids.items()}
     if not scores:
         raise FileError(f"{path} has no worksheet.")
@@ -80,6 +78,14 @@ def find_grid(path: Path | str, schema: Schema, options: ReadOptions = ReadOptio
             "table. Choose one with --sheet NAME."
         )
     return grids[fitting[0]]
+
+
+def _own_sheet(grids: Grids, schema: Schema, options: ReadOptions) -> Grid | None:
+    """In a workbook of ours, which repeats tables in parts and copies, the one named for this."""
+    if "Report" not in grids or not ("Record" in grids or "Notes" in grids):
+        return None
+    named = (grids[name] for name in grids if label_key(name).startswith(label_key(schema.name)))
+    return next((grid for grid in named if find_header(grid, schema, options)[1] > 1), None)
 
 
 def read_bytes(path: Path) -> bytes:

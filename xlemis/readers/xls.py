@@ -6,7 +6,7 @@ from functools import partial
 
 import xlrd
 
-from xlemis.readers.sheet_rows import is_percent_format, sheet_grid
+from xlemis.readers.sheet_rows import is_percent_format, sheet_grid, unmerged
 from xlemis.tables import ErrorCell, Grid, Percent
 
 
@@ -34,6 +34,7 @@ def xls_sheets(content: bytes, name: str) -> dict[str, Callable[[], Grid]]:
 
     def load(sheet: xlrd.sheet.Sheet) -> Grid:
         rows = ([value(cell) for cell in sheet.row(at)] for at in range(sheet.nrows))
-        return sheet_grid(enumerate(rows, start=1), name, sheet.name)
+        merges = [(first + 1, end, column) for first, end, column, _ in sheet.merged_cells]
+        return sheet_grid(unmerged(enumerate(rows, start=1), merges), name, sheet.name)
 
     return {sheet.name: partial(load, sheet) for sheet in book.sheets()}

@@ -17,12 +17,13 @@ from xml.etree import ElementTree
 
 from python_calamine import CalamineWorkbook
 
-from xlemis.readers.sheet_rows import is_percent_format, sheet_grid
+from xlemis.readers.sheet_rows import is_percent_format, sheet_grid, unmerged
 from xlemis.tables import ErrorCell, Grid, Percent, Uncalculated
 
 _BUILT_IN_PERCENT_FORMATS = {"9", "10"}
 _DENSE_CELLS_A_BYTE = 1  # A full sheet spends some 30 bytes of XML on each cell.
 _FILLED_CELL = re.compile(rb'<c [^>]*?\br="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
+_MERGE = re.compile(rb'<mergeCell ref="([A-Z]{1,3})(\d+):[A-Z]{1,3}(\d+)"')
 _VALUE = re.compile(rb"<v(?: [^>]*)?>([^<]*)</v>")
 
 
@@ -48,7 +49,11 @@ def xlsx_sheets(
             xml = xml.replace(b"<" + prefix[1], b"<").replace(b"</" + prefix[1], b"</")
         special = _special_cells(xml, percent_styles, zero_is_unknown)
         rows = _sparse_rows(content, sheet) if _is_sparse(xml) else _dense_rows(content, sheet)
-        return sheet_grid(_overlaid(rows, special), name, sheet)
+        merges = [
+            (int(first), int(last), _column_index(letters))
+            for letters, first, last in _MERGE.findall(xml)
+        ]
+        return sheet_grid(unmerged(_overlaid(rows, special), merges), name, sheet)
 
     return {
         sheet.attrib["name"]: partial(load, sheet.attrib["name"], parts[relation])

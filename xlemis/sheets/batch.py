@@ -6,6 +6,7 @@ import re
 import signal
 import threading
 import unicodedata
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from dataclasses import replace
@@ -19,7 +20,7 @@ import pandas as pd
 from xlemis.credits import FLEET, Scenario, credit_report, make_scenario
 from xlemis.credits.batch_summary import GroupResult, group_result, summary_report
 from xlemis.credits.fleet_schema import is_alternative
-from xlemis.errors import FileError, InputError, XlemisError
+from xlemis.errors import FileError, InputError, XlemisError, some_of
 from xlemis.files import make_folder, refuse_overwriting, write_whole
 from xlemis.readers.table_file import find_grid
 from xlemis.report import Report
@@ -29,6 +30,7 @@ from xlemis.sheets.workbook import on_sheet
 from xlemis.sheets.xlsx_file import book_bytes
 from xlemis.tables import Grid, InputTable, ReadOptions, parse_grid
 from xlemis.tables.headers import header_texts, named_column
+from xlemis.tables.spellings import spelling_key
 from xlemis.tables.values import clean_text
 
 SUMMARY_FILE = "_summary.xlsx"
@@ -84,7 +86,12 @@ def batch_credits(
     for result, content in _built(jobs, scenario, min(workers or _cores(), len(names))):
         results[result.name] = _saved(result, content, paths[result.name])
         progress(len(results), len(names))
-    report = summary_report([results[name] for name in names], scenario, by, table.notes)
+    stale = [
+        path.name for name, path in paths.items() if path.exists() and not results[name].workbook
+    ]
+    notes = [f"Left from an earlier run, and out of date: {some_of(stale)}."] * bool(stale)
+    notes += [*_lookalikes(names), *table.notes]
+    report = summary_report([results[name] for name in names], scenario, by, notes)
     save_report(report, folder / SUMMARY_FILE)
     return report
 
@@ -125,6 +132,17 @@ def _groups(grid: Grid, table: InputTable, by: str) -> "pd.Series[Any]":
     return pd.Series(
         [("" if cell is None else clean_text(cell)) or NO_GROUP for cell in cells], dtype=object
     )
+
+
+def _lookalikes(names: Iterable[str]) -> list[str]:
+    alike = defaultdict(list)
+    for name in names:
+        alike[spelling_key(name)].append(f'"{name}"')
+    return [
+        f"{' and '.join(each)} are separate groups. If they are one, spell it one way."
+        for each in alike.values()
+        if len(each) > 1
+    ]
 
 
 def _cores() -> int:

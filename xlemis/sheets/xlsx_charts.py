@@ -25,8 +25,12 @@ def add_chart(workbook: Any, worksheet: Any, placed: PlacedChart) -> None:
             _bars(series, position) if chart.kind in ("column", "bar") else _lines(series, position)
         )
         cells = {"categories": [placed.data_sheet, *x], "values": [placed.data_sheet, *y]}
-        name_cell = placed.name_cells and [placed.data_sheet, *placed.name_cells[position]]
-        native.add_series({"name": name_cell or _literal(series.name), **cells, **look})
+        name = (
+            [placed.data_sheet, *placed.name_cells[position]]
+            if placed.name_cells
+            else _literal(series.name)
+        )
+        native.add_series({"name": name, **cells, **look})
     x_axis = _axis(chart.x_title, chart.x_format, chart.x_range)
     y_axis = _axis(chart.y_title, chart.y_format, chart.y_range)
     y_axis["major_gridlines"] = {"visible": True, "line": {"color": styles.RULE, "width": 0.5}}

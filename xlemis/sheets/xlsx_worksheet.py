@@ -71,7 +71,8 @@ class BlockWorksheet(Worksheet):  # type: ignore[misc]
             xml, number = self._xml_by_row[row], str(row + 1)
             for cell, (column, letter, style, look) in zip(cells, columns, strict=False):
                 if isinstance(cell, Styled):
-                    cell, style, look = cell.content, cell.style, index(cell.style)
+                    style, look = cell.style, index(cell.style)
+                    cell = cell.content
                 if cell is None or cell == "":
                     rest = "/>"
                 elif isinstance(cell, Formula):

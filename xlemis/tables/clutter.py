@@ -17,6 +17,7 @@ TOTAL_LABEL = re.compile(r"\s*((grand|sub|fleet)[\s-]?)?(totals?|sum)\W*", re.IG
 _MENTIONS_TOTAL = re.compile(
     r"\s*((grand|sub)[\s-]?)?totals?\b.*|.*\s(sub)?totals?\W*", re.I | re.S
 )
+_MOST_TOTALS_CHECKED = 200
 
 
 def _labelled(raw: RawColumn, pattern: re.Pattern[str]) -> Mask:
@@ -24,16 +25,17 @@ def _labelled(raw: RawColumn, pattern: re.Pattern[str]) -> Mask:
     if "total" not in lowered and "sum" not in lowered:
         return np.zeros(len(raw.codes), bool)
     hits = [type(text) is str and bool(pattern.fullmatch(text)) for text in raw.texts()]
-    return np.array(hits, bool)[raw.codes]
+    by_row: Mask = np.array(hits, bool)[raw.codes]
+    return by_row
 
 
 def _is_units_row(
-    schema: Schema, raws: Sequence[RawColumn], matches: Mapping[str, ColumnMatch]
+    at: int, schema: Schema, raws: Sequence[RawColumn], matches: Mapping[str, ColumnMatch]
 ) -> bool:
-    """Whether the first row holds units. One that is not ours must not pass as a note."""
+    """Whether a row holds units. One that is not ours must not pass as a note."""
     found = False
     for raw, (name, match) in zip(raws, matches.items(), strict=False):
-        cell, unit = raw.cells[0], schema[name].own_unit
+        cell, unit = raw.cells[at], schema[name].own_unit
         if schema[name].kind in NUMERIC_KINDS and isinstance(cell, str) and is_unit(cell):
             found = True
             with suppress(UnitRefusedError):
@@ -44,6 +46,16 @@ def _is_units_row(
                 f'the header, as "{match.header} ({cell.strip("()[] ")})", and delete that row.'
             )
     return found
+
+
+def _is_a_sum(at: int, numbers: Sequence[NDArray[np.float64]], data: Mask, totals: Mask) -> bool:
+    """Whether a row adds up some column: all the rows above it, or those since the last total."""
+    for start in {0, *np.flatnonzero(totals[:at])[-1:].tolist()}:
+        for values in numbers:
+            above = values[start:at][data[start:at]]
+            if (above > 0).sum() > 1 and np.isclose(np.nansum(above), values[at], rtol=1e-6):
+                return True
+    return False
 
 
 def data_rows(
@@ -73,15 +85,22 @@ def data_rows(
         repeated &= match.header in raw.joined_text and repeated.any() and raw.cells == match.header
 
     called_total = np.logical_or.reduce([_labelled(raw, TOTAL_LABEL) for raw in raws])
-    total = called_total & (lacking | (not labelled))
-    if lacking.any():
-        total |= lacking & np.logical_or.reduce([_labelled(raw, _MENTIONS_TOTAL) for raw in raws])
-        total &= filled > 0
+    mentions = np.logical_or.reduce([_labelled(raw, _MENTIONS_TOTAL) for raw in raws])
+    total = (filled > 0) & ((called_total & (not labelled)) | ((called_total | mentions) & lacking))
+    numbers = [
+        column.values for name, column in columns.items() if schema[name].kind in NUMERIC_KINDS
+    ]
+    # Where most rows say it, as in EMFAC's region "Statewide Totals", it is only a name.
+    suspects = np.flatnonzero(mentions & ~total & (2 * mentions.sum() < understood.sum()))
+    for at in suspects[:_MOST_TOTALS_CHECKED].tolist():
+        total[at] = _is_a_sum(at, numbers, (filled > 0) & ~total, total)
+        is_last = not understood[at + 1 :].any()
+        called_total[at] |= is_last and not labelled
 
     wordy = (filled > 0) & ~understood & ~total & ~repeated
     note = wordy & (filled == 1) & (len(columns) > 1)
-    if size and wordy[0] and _is_units_row(schema, raws, matches):
-        note[0] = True
+    for at in np.flatnonzero(filled)[:1].tolist():
+        note[at] |= wordy[at] and _is_units_row(at, schema, raws, matches)
     last = np.flatnonzero(understood & ~total)[-1:]
     if len(last):
         # Below the table, a note's own commas may spread it over a few cells.

@@ -18,6 +18,7 @@ class Conversion(NamedTuple):
 SAME = Conversion()
 BRACKETED = re.compile(r"[(\[]([^)\]]*)[)\]]")
 
+_A_PERIOD = re.compile(r"\ba(?= (day|week|month|year|mile|gallon)\b)")
 _SYMBOLS = {"/": " per ", "#": " number ", "%": " pct ", "$": " usd ", "°": " ", "º": " "}
 _SPELLINGS = {
     spelling: word
@@ -42,8 +43,10 @@ _SPELLINGS = {
         "tonne": "tonnes",
         "number": "no num",
         "g per km": "gpkm gkm",
-        "g per kg": "gpkg",
-        "g per mi": "gpm",
+        "g per kg": "gpkg gkg",
+        "g per mi": "gpm gpmi gmi",
+        "mg per mi": "mgpm mgpmi mgmi",
+        "mg per km": "mgpkm mgkm",
         "": "deg degree degrees",
     }.items()
     for spelling in spellings.split()
@@ -124,7 +127,8 @@ def words(text: str) -> list[str]:
     """
     for symbol, word in _SYMBOLS.items():
         text = text.replace(symbol, word)
-    found = re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", text).casefold())
+    plain = _A_PERIOD.sub("per", unicodedata.normalize("NFKC", text).casefold())
+    found = re.findall(r"[^\W_]+", plain)
     return " ".join(_SPELLINGS.get(word, word) for word in found).split()
 
 
@@ -137,11 +141,19 @@ def _conversions(unit: str) -> dict[str, Conversion]:
 
 
 _KNOWN = frozenset(_NEVER_CONVERTED).union(*map(_conversions, _CONVERTIBLE))
+_RATIOS = sorted((unit for unit in _KNOWN if " per " in unit), key=lambda unit: (-len(unit), unit))
+_CAMEL_JOINT = re.compile(r"(?<=[a-z\d])(?=[A-Z])(?!Pa|Wh)")
 _UNIT_WORDS = frozenset(" ".join(_KNOWN).split())
 
 
 def is_unit(text: str) -> bool:
-    return " ".join(words(text)) in _KNOWN or not _SCALE_WORDS.isdisjoint(words(text))
+    parts = [word for word in words(text) if word not in _REMARKS]
+    return " ".join(parts) in _KNOWN or not _SCALE_WORDS.isdisjoint(parts)
+
+
+def needs_converting(text: str, unit: str) -> bool:
+    """Whether `text` names a unit that is of `unit`'s kind, but another."""
+    return _conversions(unit).get(" ".join(words(text)), SAME) != SAME
 
 
 def split_unit(header: str) -> tuple[list[str], str]:
@@ -160,6 +172,19 @@ def split_unit(header: str) -> tuple[list[str], str]:
     return name, ""
 
 
+def _buried_unit(header: str) -> str:
+    """A unit in the middle of a header, or run together with its name.
+
+    >>> _buried_unit("NOx mg/mi weighted"), _buried_unit("COgPerKg"), _buried_unit("OdometerKm")
+    ('mg per mi', 'g per kg', 'km')
+    """
+    parts = words(_CAMEL_JOINT.sub(" ", header))
+    together = "".join(parts)
+    ratio = next((unit for unit in _RATIOS if unit.replace(" ", "") in together), None)
+    last = parts[-1] if parts and parts[-1] in _KNOWN else ""
+    return ratio or next((word for word in parts if word in ("km", "kpa", "ppm")), last)
+
+
 def conversion_for(header: str, unit: str, *, trusted: bool = False) -> Conversion:
     """How to bring a column under `header` to `unit`.
 
@@ -169,6 +194,7 @@ def conversion_for(header: str, unit: str, *, trusted: bool = False) -> Conversi
     0.62137
     """
     name, stated = split_unit(header)
+    stated = stated or _buried_unit(header)
     if scaled := _SCALE_WORDS.intersection(words(header)):
         raise UnitRefusedError(min(scaled))
     if not unit:

@@ -74,7 +74,10 @@ def _candidates(
     """For each field, the columns that fit it equally well."""
     found = {schema[name].name: _named(headers, header) for name, header in options.columns.items()}
     taken = {at for positions in found.values() for at in positions}
-    own_name = {_keys(field.name)[0]: field for field in schema.fields}
+    # A header that is one field's in full is no other's by its stem alone.
+    own_name = {_keys(text)[0]: field for field in schema.fields for text in field.synonyms}
+    own_name |= {_keys(field.name)[0]: field for field in schema.fields}
+    preset = {schema[name].name for name in options.values}
     for weak in (False, True):
         fitting = {
             field.name: [
@@ -89,7 +92,7 @@ def _candidates(
                 )
             ]
             for field in schema.fields
-            if field.name not in found
+            if field.name not in found and not (weak and field.name in preset)
         }
         found |= {name: positions for name, positions in fitting.items() if positions}
         taken = {at for positions in found.values() for at in positions}
@@ -146,6 +149,12 @@ def match_columns(
                 header = headers[positions[0]]
                 conversion = _conversion(header, field, field.name in chosen)
                 matches[field.name] = ColumnMatch(positions[0], header, conversion)
+                if (
+                    field.name not in chosen
+                    and field.kind in NUMERIC_KINDS
+                    and not _fits(header, (field.name, field.label, *field.synonyms), field)
+                ):
+                    notes.append(f'Column "{header}" was read as {field.name}.')
                 if conversion != SAME:
                     notes.append(f'Column "{header}" was converted to {field.unit or "%"}.')
             elif positions:
@@ -197,9 +206,16 @@ def missing_column(field: Field, unused: Sequence[str] = ()) -> str:
 def _near_misses(field: Field, unused: Sequence[str]) -> list[str]:
     """An optional column with a slip in its header would otherwise vanish without a word."""
     ours = _keys(field.name)[0]
-    return [
+    near = [
         f'Column "{header}" was not used. If it is {field.name}, rename it or pass '
         f'--column {field.name}="{header}".'
         for header in unused
-        if difflib.SequenceMatcher(None, _keys(header)[0], ours).ratio() >= 0.85
+        if _keys(header)[0].startswith(ours)
+        or difflib.SequenceMatcher(None, _keys(header)[0], ours).ratio() >= 0.85
+    ]
+    if near or not (field.if_absent and unused):
+        return near
+    return [
+        f"No column is {field.name}, so {field.if_absent}. If it is one of those not used "
+        f"({some_of(unused, 4)}), pass --column {field.name}=HEADER."
     ]

@@ -1,7 +1,7 @@
 """From a grid or a DataFrame to an InputTable, with every problem found in one pass."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import chain
@@ -16,12 +16,14 @@ from xlemis.errors import InputError, Problem, some_of
 from xlemis.tables.cells import BulkRows, Grid, is_filled
 from xlemis.tables.clutter import data_rows
 from xlemis.tables.columns import Cells, RawColumn, ReadColumn, read_column, refuse_fractions
-from xlemis.tables.headers import find_header, header_texts, match_columns
+from xlemis.tables.header_units import SAME, needs_converting, words
+from xlemis.tables.headers import ColumnMatch, find_header, header_texts, match_columns
 from xlemis.tables.input_table import InputTable
 from xlemis.tables.schema import NUMERIC_KINDS, Field, ReadOptions, Schema
 from xlemis.tables.values import CellError, CellRules, infer_decimal_mark, parse_cell
 
 TableLike = pd.DataFrame | InputTable | Grid
+_MOST_UNITS_CHECKED = 100
 
 
 def as_table(table: TableLike, schema: Schema, options: ReadOptions = ReadOptions()) -> InputTable:
@@ -144,6 +146,7 @@ def _parse(
     if len(row_numbers) > limits.MAX_ROWS:
         raise InputError(f"{origin.place} has more than {limits.MAX_ROWS:,} rows. Split it.")
     matches, notes = match_columns(headers, schema, options, origin.place)
+    _refuse_unit_columns(headers, column, matches, schema, origin)
     raws = {
         name: RawColumn(column(match.position), schema[name].kind == "text")
         for name, match in matches.items()
@@ -204,6 +207,35 @@ def _parse(
             )
     table = _with_problems(table, problems)
     return _with_problems(table, list(schema.rules(table))) if schema.rules else table
+
+
+def _refuse_unit_columns(
+    headers: Sequence[str],
+    column: Callable[[int], Cells],
+    matches: Mapping[str, ColumnMatch],
+    schema: Schema,
+    origin: Grid,
+) -> None:
+    """A column that says g/km beside a bare rate must not be passed over."""
+    used = {match.position for match in matches.values()}
+    bare = [
+        schema[name]
+        for name, match in matches.items()
+        if schema[name].unit and match.conversion == SAME
+    ]
+    for at, header in enumerate(headers):
+        if at in used or {"unit", "units", "uom"}.isdisjoint(words(header)):
+            continue
+        for text in RawColumn(column(at)).texts()[:_MOST_UNITS_CHECKED]:
+            others = [
+                spec for spec in bare if isinstance(text, str) and needs_converting(text, spec.unit)
+            ]
+            if others and all(words(text) != words(spec.unit) for spec in bare):
+                raise InputError(
+                    f'In {origin.place}, the column "{header}" says {text}, but {others[0].name} '
+                    f"is in {others[0].unit}. Convert the figures, or state the unit in their own "
+                    f'header, as "{others[0].name} ({text})".'
+                )
 
 
 def _values(

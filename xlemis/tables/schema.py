@@ -44,6 +44,7 @@ class Field:
     synonyms: tuple[str, ...] = ()  # other headers
     fallbacks: tuple[str, ...] = ()  # vague headers, taken only if nothing better is there
     aliases: Mapping[str, object] = field(default_factory=dict)  # cell text, and what it means
+    if_absent: str = ""  # what follows, for an optional column whose absence changes the result
 
     @property
     def is_text(self) -> bool:

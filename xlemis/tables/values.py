@@ -27,6 +27,7 @@ _YES = frozenset(("yes", "y", "true", "t", "1", "active", "inservice", "valid"))
 _NO = frozenset(("no", "n", "false", "f", "0", "inactive", "retired", "invalid"))
 _NO |= {"onorder", "planned", "outofservice", "notinservice"}
 
+_PERCENT_OPTION = ", or pass --percent"
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
 _NUMBER = {
     mark: re.compile(
@@ -81,7 +82,7 @@ def infer_decimal_mark(cells: Iterable[object], delimiter: str | None) -> Decima
     >>> infer_decimal_mark(["1,200", "12,5"], ";"), infer_decimal_mark(["1,200"], ";")
     ('comma', 'either')
     """
-    commas = grouped = False
+    commas = False
     for cell in cells:
         if isinstance(cell, str) and ("," in cell or "." in cell):
             digits = clean_text(cell).strip("$% ").replace("\u2212", "-")
@@ -89,11 +90,10 @@ def infer_decimal_mark(cells: Iterable[object], delimiter: str | None) -> Decima
             if point is not None and comma is None:
                 return "point"
             commas |= point is None and comma is not None
-            grouped |= "," in digits
     if commas:
         # Where commas part the cells, "12,5" is as likely a slip for 125 or 12,500.
         return "comma" if delimiter != "," else "either"
-    return "either" if delimiter == ";" or (grouped and delimiter == "\t") else "point"
+    return "either" if delimiter not in (None, ",") else "point"
 
 
 def parse_cell(spec: Field, cell: object, rules: CellRules) -> str | float | None:
@@ -121,7 +121,8 @@ def parse_cell(spec: Field, cell: object, rules: CellRules) -> str | float | Non
         return days
     value = _number(spec, cell, text, rules)
     if not within_bounds(spec, value):
-        raise _unexpected(spec, text)
+        scaled = rules.percent == "fraction" and spec.kind in ("share", "percent")
+        raise _unexpected(spec, text, " With --percent fraction, 1 is 100%." * scaled)
     return value
 
 
@@ -130,7 +131,10 @@ def parse_option(spec: Field, value: object, name: str | None = None) -> str | f
     try:
         return parse_cell(spec, value, CellRules())
     except CellError as error:
-        raise InputError(f"{name or spec.name}: {error}") from None
+        message = str(error).partition(_PERCENT_OPTION)[0].rstrip(".")  # It is for tables only.
+        raise InputError(
+            f"{name or spec.name}: {message}{'' if message.endswith('?') else '.'}"
+        ) from None
 
 
 def within_bounds(spec: Field, value: float) -> bool:
@@ -146,8 +150,8 @@ def within_bounds(spec: Field, value: float) -> bool:
 
 def ambiguous_percent(value: float) -> str:
     return (
-        f"found {value:g}, which may mean {value:g}% or {value * 100:g}%. Type the % sign, or "
-        f"pass --percent fraction ({value * 100:g}%) or --percent points ({value:g}%)."
+        f"found {value:g}, which may mean {value:g}% or {value * 100:g}%. Type the % sign"
+        f"{_PERCENT_OPTION} fraction ({value * 100:g}%) or --percent points ({value:g}%)."
     )
 
 

@@ -3,9 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from xlemis import inventory
+from xlemis.errors import InputError
 from xlemis.inventory.activity import CORRECTION, FUEL_GAL_PER_DAY, SALES_FIELDS
-from xlemis.inventory.exhaust import ADJUSTMENTS, CONVENTION, UNIT, Floats
+from xlemis.inventory.exhaust import ADJUSTMENTS, CONVENTION, MEASURED, UNIT, Floats
 from xlemis.inventory.factor_fields import FACTOR, MPG
 from xlemis.inventory.record_fields import RATIO_LIMITS, RATIO_RECORDS
 from xlemis.tables import Field
@@ -66,8 +69,19 @@ def EMIS_FUEL_FACTOR(
     A negative reading is noise and gives a negative factor, which belongs in any mean. Infrared
     sensors undercount HC; the feat convention doubles it. "NO" is weighed as the convention says.
     """
+    _check_ratio(MEASURED.find(pollutant) or "NO", ratio, {"CO": co_ratio, "HC": hc_ratio})
     balance = _balance(convention, carbon_fraction, density_g_per_l, hc_scale)
     return inventory.emission_factor(pollutant, ratio, co_ratio, hc_ratio, unit, balance)
+
+
+def _check_ratio(gas: str, ratio: Numbers, in_balance: dict[str, Numbers]) -> None:
+    low, high = RATIO_LIMITS[gas]
+    if gas in in_balance and np.any(np.abs(np.subtract(ratio, in_balance[gas])) > 1e-9):
+        raise InputError(
+            f"ratio: for {gas} it is the same reading as {gas.lower()}_ratio, but the two differ."
+        )
+    if np.any((ratio < low) | (ratio > high)):
+        raise InputError(f"ratio: expected a molar ratio to CO2 from {low:g} to {high:g}.")
 
 
 @remembered
@@ -88,7 +102,7 @@ def _balance(
     example=Example(_TWO_GROUPS, 0.75, f"{_PAPER}, Equation 3: 5 / (5 + 5/3)", at=(0, 0)),
 )
 def EMIS_FUEL_SHARES(travel: Floats, mpg: Floats) -> Floats:
-    """Each group's fraction of the fuel, from its travel and its fuel economy."""
+    """Each group's fraction of the fuel, from its travel and its fuel economy, as a column."""
     same_length(travel=travel, mpg=mpg)
     return inventory.fuel_shares(travel, mpg)
 

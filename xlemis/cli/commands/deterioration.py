@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from xlemis.cli.declare import command
-from xlemis.cli.options import option
+from xlemis.cli.options import MoreValues, option
 from xlemis.cli.output import Output
 from xlemis.errors import InputError
 from xlemis.report import Report
@@ -28,9 +28,12 @@ def deterioration(
             "optionally lab and source.",
         ),
     ],
-    pollutant: Annotated[list[str], option("HEADER", "A column of results. Repeat for several.")],
+    pollutant: Annotated[
+        list[str], option("HEADER", "A column of results. List several, or repeat it.")
+    ],
     reading: ReadOptions,
     output: Output,
+    more: MoreValues = None,
     at: Annotated[
         str | None, option("MILES,MILES", "The mileages of the profiles and ratios.")
     ] = None,
@@ -106,6 +109,7 @@ def deterioration(
     wants_multipliers = export is not None or output.table == "multipliers"
     service = Service(*given) if wants_multipliers or given != [None] * len(given) else None
 
+    pollutant = [*pollutant, *(more or [])]
     table = read_table(tests, *study_schema(pollutant, reading))
     report = analyze_deterioration(
         table,

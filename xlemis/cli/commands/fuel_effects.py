@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from xlemis.cli.declare import command
-from xlemis.cli.options import option
+from xlemis.cli.options import MoreValues, option
 from xlemis.cli.output import Output
 from xlemis.errors import InputError
 from xlemis.sheets.export import output_kind, save_report
@@ -87,6 +87,7 @@ def fit(
     response: Annotated[list[str], option("HEADER", "A column of results. May be repeated.")],
     reading: ReadOptions,
     output: Output,
+    more: MoreValues = None,
     terms: Annotated[
         str | None,
         option("TERMS", 'In place of the benchmark\'s 17, as in "EtOH ARO `EtOH*ARO` EtOH^2".'),
@@ -125,6 +126,7 @@ def fit(
     from xlemis.readers import read_table
     from xlemis.report import Report
 
+    response = [*response, *(more or [])]
     if save_reduced is not None and no_reduce:
         raise InputError("--save-reduced needs the search that --no-reduce skips.")
     written = [path for path in (save, save_reduced, output.path) if path is not None]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from xlemis.cli.declare import command
-from xlemis.cli.options import option, pair
+from xlemis.cli.options import MoreValues, option, pair
 from xlemis.cli.output import Output
 from xlemis.errors import InputError
 from xlemis.sheets.layout import Book
@@ -62,7 +62,7 @@ def inventory(
     reading: ReadOptions,
     output: Output,
     # Lets one --fuel-gal-per-day be followed by several CLASS=N.
-    more_fuel: Annotated[list[str] | None, typer.Argument(metavar="CLASS=N", hidden=True)] = None,
+    more_fuel: MoreValues = None,
     correction: _Correction = 1,
     pollutant: Annotated[
         str | None, option("NAME", "Which rows to use, if not CO; or what the factors are of.")

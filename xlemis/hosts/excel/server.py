@@ -3,13 +3,15 @@
 They take and give raw values: xlwings' own conversion would turn an error into a blank.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from xlemis import limits
 from xlemis.hosts.dispatch import answer
 from xlemis.hosts.excel.cell_errors import ERROR_MARK, ERROR_NUMBERS, error_cell
 from xlemis.udfs.engine import ErrorValue
+
+_LONGEST_TEXT_IN_AN_ARRAY = 255
 
 
 def _argument(given: Any) -> Any:
@@ -26,6 +28,18 @@ def _argument(given: Any) -> Any:
     ]
 
 
+def _results(rows: Sequence[Sequence[Any]]) -> list[list[Any]]:
+    if len(rows) == 1 == len(rows[0]):
+        return [[_result(rows[0][0])]]
+    return [[_shortened(_result(cell)) for cell in row] for row in rows]
+
+
+def _shortened(cell: Any) -> Any:
+    """One longer text would turn Excel's whole spilled result into #VALUE!."""
+    too_long = isinstance(cell, str) and len(cell) > _LONGEST_TEXT_IN_AN_ARRAY
+    return f"{cell[: _LONGEST_TEXT_IN_AN_ARRAY - 3]}..." if too_long else cell
+
+
 def _result(cell: Any) -> Any:
     if isinstance(cell, ErrorValue):
         number = ERROR_NUMBERS[cell.code]
@@ -40,7 +54,7 @@ def __getattr__(name: str) -> Callable[..., Any]:
     from xlwings.udfs import xlarg, xlret
 
     def call(*cells):  # type: ignore[no-untyped-def]  # xlwings would take a hint for a converter.
-        return [list(map(_result, row)) for row in answer(name, list(map(_argument, cells)))]
+        return _results(answer(name, list(map(_argument, cells))))
 
     declared: Callable[..., Any] = xlret("raw")(xlarg("*cells", "raw")(call))
     globals()[name] = declared

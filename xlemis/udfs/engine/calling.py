@@ -9,6 +9,7 @@ import numpy as np
 from xlemis.errors import InputError, ModelError, XlemisError
 from xlemis.udfs.engine.arguments import Argument, Scalar, TableRange, Vector
 from xlemis.udfs.engine.broadcast import broadcast
+from xlemis.udfs.engine.percent import PERCENT_KINDS, on_one_scale
 from xlemis.udfs.engine.ranges import KeyedRange, Rows, as_rows
 from xlemis.udfs.engine.results import NO_NUMBER, Cells, Noted, error_value, one_cell, spilled
 
@@ -63,9 +64,22 @@ class Caller:
         self.body, self.arguments, self.defaults, self.spills = body, arguments, defaults, spills
         self.shaped: Callable[[Any], Cells] = spilled if spills else one_cell
         self.readers = list(map(_quick_reader, arguments, defaults))
+        percents = {
+            at: spec.field
+            for at, spec in enumerate(arguments)
+            if isinstance(spec, Scalar) and spec.field.kind in PERCENT_KINDS
+        }
+        self.percents = percents if len(percents) > 1 else {}  # One alone has none to clash with.
+
+    def _on_one_scale(self, cells: Sequence[Any]) -> Sequence[Any]:
+        given = [(spec, as_rows(spec.name, cells[at])) for at, spec in self.percents.items()]
+        read = zip(self.percents, given, on_one_scale(given), strict=True)
+        changed = {at: rows for at, (_, before), rows in read if rows is not before}
+        return [changed.get(at, cell) for at, cell in enumerate(cells)]
 
     def call(self, cells: Sequence[Any]) -> Cells:
         try:
+            cells = self._on_one_scale(cells) if self.percents else cells
             result = self.body(*map(operator.call, self.readers, cells))
         except _NotPlainError:
             return self.call_noting(cells, [])
@@ -80,7 +94,7 @@ class Caller:
     def call_noting(self, cells: Sequence[Any], notes: list[str]) -> Cells:
         """The general way, which also adds the result's warnings to `notes`."""
         try:
-            values, ranges = self._read(cells)
+            values, ranges = self._read(self._on_one_scale(cells) if self.percents else cells)
             tables = [at for at, value in enumerate(values) if isinstance(value, KeyedRange)]
 
             def run(given: list[Any]) -> Any:

@@ -17,11 +17,13 @@ from xlemis.sheets.record import status_formula
 from xlemis.sheets.template import InputSheet
 from xlemis.sheets.templates.credits.formulas import FIRST_ROW_NUMBER, column_name, on_row
 from xlemis.sheets.templates.credits.input_specs import FLEET_SHEET
+from xlemis.sheets.templates.credits.keys_sheet import LOCAL
 from xlemis.sheets.templates.credits.lines_sheet import NOT_BUILT, OK, LineWorkings, first_fault
 from xlemis.sheets.templates.credits.per_mile_sheet import NOT_COVERED, credit_values
 
 CREDITS_SHEET = "Credits"
 ALL_CHECKS_PASS = "OK: the live figures below can read every input."
+OTHER_AREA = "NOTE: rows of Factors name an area other than that on Settings, so they are not used."
 NO_FIGURE, CHECK_INPUTS = "no figure", "check inputs"
 PARTLY = "Blank: add its rate, multiplier or engine values"
 GROSS = "OK, but NOx is gross: no compressor rate"
@@ -82,8 +84,14 @@ def _input_check(
             f"{beyond}>0",
             f"CHECK: there are more input rows than this sheet has room for. {rebuild}",
         ),
+        (
+            'AND(COUNTIFS(factors_area,"?*",factors_season,setting_season)>0,'
+            f'COUNTIF(factor_kind,"{LOCAL}*")=0,COUNTIF(factor_kind,"?*")>0)',
+            OTHER_AREA,
+        ),
     ]
-    return Formula(f"={first_fault(cases, ALL_CHECKS_PASS)}", ALL_CHECKS_PASS)
+    status = OTHER_AREA if workings.scenario.rates.other_areas else ALL_CHECKS_PASS
+    return Formula(f"={first_fault(cases, ALL_CHECKS_PASS)}", status)
 
 
 def _line_columns(
@@ -201,7 +209,7 @@ def _total_cells(
 
     unbuilt = f'COUNTIF({{standing}},"{NOT_BUILT}")=COUNT({{used}})'
     pounds = (
-        f'IF(LEFT({{check}},2)<>"{OK}","{CHECK_INPUTS}",IF(OR(COUNT({{pounds}})>0,{unbuilt}),'
+        f'IF(LEFT({{check}},5)="CHECK","{CHECK_INPUTS}",IF(OR(COUNT({{pounds}})>0,{unbuilt}),'
         f'SUM({{pounds}}),"{NO_FIGURE}"))'
     )
     in_credit = "SUMPRODUCT(--ISNUMBER({pounds}),{vehicles})"

@@ -36,12 +36,11 @@ def _check(key: str, keys: str, *tests: str) -> str:
 
 
 def _factor_columns(scenario: Scenario) -> list[tuple[Column, str, list[Value]]]:
-    applying = {
-        row["at"]: row
-        for row in scenario.rates.rows
-        if row["calendar_year"] in (None, scenario.year)
-    }
-    rows = [applying.get(at) for at in range(len(scenario.factors))]
+    in_area_at = {row["at"]: row for row in scenario.rates.rows}
+    any_year = [in_area_at.get(at) for at in range(len(scenario.factors))]
+    rows = [
+        row if row and row["calendar_year"] in (None, scenario.year) else None for row in any_year
+    ]
 
     def group(row: Row) -> str:
         fuel = row["fuel"] or conventional_fuel(row["vehicle_type"])
@@ -51,11 +50,8 @@ def _factor_columns(scenario: Scenario) -> list[tuple[Column, str, list[Value]]]
         return f"{group(row)}|{row['model_year'] or ANY}|{row['age'] or 0}|{row['pollutant']}"
 
     in_area = (
-        'OR([area]="",TRIM([area])=setting_area,LEFT([area],LEN(setting_area)+1)=setting_area&",")'
-    )
-    applies = (
-        'AND(TRIM([season])=setting_season,OR([calendar_year]="",[calendar_year]=setting_year),'
-        f"{in_area})"
+        'OR([area]="",TRIM([area])=setting_area,LEFT([area],LEN(setting_area)+1)=setting_area&",",'
+        'LEFT(setting_area,LEN([area])+1)=[area]&",")'
     )
     fuel = (
         'IF([fuel]="",INDEX(type_conventional_fuel,MATCH(TRIM([vehicle_type]),type_labels,0)),'
@@ -63,14 +59,14 @@ def _factor_columns(scenario: Scenario) -> list[tuple[Column, str, list[Value]]]
     )
     return [
         (
-            Column("applies", "Applies"),
-            f'=IF([season]="","",IFERROR({applies},FALSE))',
-            [row is not None for row in rows],
+            Column("factor_kind", "In this area and season"),
+            f'=IF([season]="","",IFERROR(IF(AND(TRIM([season])=setting_season,{in_area}),'
+            f'IF([area]="","","{LOCAL}")&TRIM([vehicle_type])&"|"&{fuel},""),""))',
+            [group(row) if row else None for row in any_year],
         ),
         (
-            Column("factor_group", "Group"),
-            f'=IF({{applies}}=TRUE,IFERROR(IF([area]="","",'
-            f'"{LOCAL}")&TRIM([vehicle_type])&"|"&{fuel},""),"")',
+            Column("factor_group", "And in this year"),
+            '=IF({factor_kind}="","",IF(OR([calendar_year]="",[calendar_year]=setting_year),{factor_kind},""))',
             [group(row) if row else None for row in rows],
         ),
         (

@@ -258,7 +258,7 @@ class LineWorkings:
             )
             fuels["own"] = 'IF({no_tailpipe},"",IF({fuel}="cng_dual","cng",{fuel}))'
             fuels["counterpart"] = (
-                f'IF({{no_tailpipe}},"",IF({{against}}="new",{{baseline_fuel}},{conventional}))'
+                f'IF({{no_tailpipe}},"",IF(AND({{against}}="new",{{work}}<>""),{{baseline_fuel}},{conventional}))'
             )
             against = 'IF(COUNT([baseline_model_year],[baseline_remaining_years])=0,"new",'
             against += (

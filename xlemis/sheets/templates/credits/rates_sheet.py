@@ -146,7 +146,7 @@ def rates_sheet(
         LiveColumn(Column("role", "Whose rate"), None, [*each_role] * room),
         LiveColumn(
             Column("group", "Group"),
-            f'=IF({{fuel}}="","",IF(COUNTIF(factor_group,"{LOCAL}"&{kind})>0,"{LOCAL}","")&{kind})',
+            f'=IF({{fuel}}="","",IF(COUNTIF(factor_kind,"{LOCAL}"&{kind})>0,"{LOCAL}","")&{kind})',
             names,
         ),
         _live(

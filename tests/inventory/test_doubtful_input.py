@@ -1,0 +1,49 @@
+"""Input that would give a plausible but wrong inventory."""
+
+import pytest
+
+GROUPS = (
+    "vehicle_class,model_year,fuel_economy_mpg,travel_pct,{},site_sd\ncar,2000,25,50,100,"
+    "10\ncar,2001,25,50,{},10\n"
+)
+RECORDS = (
+    "Where,vehicle_class,model_year,co_ratio,hc_ratio\nA,car,2000,0.01,0.001\nB,car,2000,0.03,"
+    "0.001\n"
+)
+
+
+@pytest.mark.parametrize(
+    ("header", "factor", "code", "words"),
+    [
+        ("factor", -99, 0, "car 2001 are negative"),
+        ("factor", 99999, 2, "cell E3"),
+        ("factor (g/L)", 50, 2, "State the unit"),
+    ],
+)
+def test_placeholders_and_a_bound_in_another_unit(cli, tmp_path, header, factor, code, words):
+    (tmp_path / "groups.csv").write_text(GROUPS.format(header, factor))
+    result = cli("inventory", tmp_path / "groups.csv", "--fuel-gal-per-day", "car=1000")
+    assert (result.code, words in result.err) == (code, True)
+
+
+def test_a_missed_site_column_is_pointed_out_and_the_chosen_fuel_is_kept(cli, tmp_path):
+    (tmp_path / "records.csv").write_text(RECORDS)
+    result = cli("remote-sensing", tmp_path / "records.csv", "--fuel", "diesel", "--json")
+    assert "count as one site" in result.err
+    assert result.tables["factors"][0]["fuel"] == "diesel"
+
+
+def test_inventory_finds_the_factors_in_a_remote_sensing_workbook(cli, tmp_path):
+    (tmp_path / "records.csv").write_text(RECORDS.replace("Where", "site"))
+    cli("remote-sensing", tmp_path / "records.csv", "-o", tmp_path / "factors.xlsx")
+    result = cli(
+        "inventory",
+        tmp_path / "factors.xlsx",
+        "--set",
+        "fuel_economy_mpg=25",
+        "--fuel-gal-per-day",
+        "car=1",
+        "--json",
+    )
+    grams = [28 * ratio / (1.003 + ratio) * 0.87 * 750 * 3.785411784 / 12 for ratio in (0.01, 0.03)]
+    assert result.tables["inventory"][0]["factor"] == pytest.approx(sum(grams) / 2)
