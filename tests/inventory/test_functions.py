@@ -28,7 +28,7 @@ def test_tables_3_to_5_in_cells():
     cars = ranges(CARS, "factor", "travel_pct", "fuel_economy_mpg")
     assert udfs.EMIS_FLEET_FACTOR(*cars) == approx(364, abs=1)
     assert udfs.EMIS_INVENTORY(*cars, 10.1e6, 1.09) == approx(4400, abs=100)
-    assert udfs.EMIS_BASIN_FUEL(13.2e9, "2.7%", 0.44, 40, 0.11) == approx(13.2e6, abs=0.05e6)
+    assert udfs.EMIS_BASIN_FUEL(13.2e9, "2.7%", 0.44, 0.4, 0.11) == approx(13.2e6, abs=0.05e6)
 
 
 def test_faults_are_error_values_with_reasons():

@@ -34,7 +34,7 @@ def _about(lines: Lines, mask: Mask, text: str) -> list[str]:
 
 
 def sources_used(outcomes: Sequence[Outcome], later: Sequence[Rule]) -> list[str]:
-    rules = [*(rule for each in outcomes for rule in each.rules_used()), *later]
+    rules = [*(rule for each in outcomes for rule in each.rules_used), *later]
     return list(dict.fromkeys(source for rule in rules for source in rule.sources))
 
 
@@ -72,7 +72,7 @@ def warnings(
             "credit",
         )
     found += _rule_cautions(lines, outcomes)
-    said = {text for each in outcomes for rule in each.rules_used() for text in rule.cautions}
+    said = {text for each in outcomes for rule in each.rules_used for text in rule.cautions}
     unsaid = dict.fromkeys(text for rule in later for text in rule.cautions if text not in said)
     found += [
         f"In later years of the life: {text.replace('{pollutant}', 'a pollutant')}."
@@ -86,7 +86,7 @@ def _rule_cautions(lines: Lines, outcomes: Sequence[Outcome]) -> Iterator[str]:
     masks: dict[str, Mask] = defaultdict(lambda: np.zeros(len(lines), bool))
     pollutants: dict[str, dict[str, None]] = defaultdict(dict)
     for each in outcomes:
-        for caution in dict.fromkeys(text for rule in each.rules_used() for text in rule.cautions):
+        for caution in dict.fromkeys(text for rule in each.rules_used for text in rule.cautions):
             masks[caution] |= each.credited & each.by_rule(
                 [caution in rule.cautions for rule in each.rules], bool
             )

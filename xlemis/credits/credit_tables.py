@@ -166,8 +166,8 @@ class CreditTables:
                     column.name: each.total(each.credit_g_per_mi * factor)
                     for column, factor in self.masses.items()
                 },
-                "vehicles_credited": counts[each.credited].sum(),
-                "vehicles_left_out": counts[each.left_out].sum(),
+                "vehicles_credited": counts[each.credited_at].sum(),
+                "vehicles_left_out": (counts * each.left_out).sum(),
                 "note": GROSS if each.gross.any() else None,
             }
             for each in self.outcomes
@@ -200,12 +200,12 @@ class CreditTables:
         codes = np.array([*map(names.index, labels), 0])[self.lines.new_kind]
         rows = []
         for each in self.outcomes:
-            picked = codes[each.credited]
+            picked = codes[each.credited_at]
             weights = {"vehicles": self.lines.counts} | {
                 column.name: each.credit_g_per_mi * factor for column, factor in self.masses.items()
             }
             sums = {
-                name: np.bincount(picked, values[each.credited], len(names))
+                name: np.bincount(picked, values[each.credited_at], len(names))
                 for name, values in weights.items()
             }
             rows += [

@@ -1,6 +1,7 @@
 """Applying the rules to every line, for one year and one pollutant at a time."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -44,14 +45,22 @@ class Outcome:
         """Spread one value for each rule over the lines."""
         return np.array(values, dtype=dtype)[self.rule_at]
 
-    def rules_used(self, among: Mask | bool = True) -> list[Rule]:
-        used = np.flatnonzero(np.bincount(self.rule_at[self.credited & among]))
-        return [self.rules[at] for at in used.tolist()]
+    @cached_property
+    def rules_used(self) -> list[Rule]:
+        return self.rules_among(self.credited)
+
+    def rules_among(self, lines: Mask) -> list[Rule]:
+        used = np.bincount(self.rule_at, lines & self.credited)
+        return [self.rules[at] for at in np.flatnonzero(used).tolist()]
+
+    @cached_property
+    def credited_at(self) -> NDArray[np.intp]:
+        return np.flatnonzero(self.credited)
 
     def total(self, by_line: Floats) -> float:
         """The sum over credited lines. With none it is missing, unless none is on the road."""
         if self.credited.any():
-            return float(by_line[self.credited].sum())
+            return float(by_line.take(self.credited_at).sum())
         return 0.0 if self.off_road.all() else np.nan
 
 

@@ -72,7 +72,7 @@ def grant_tables(
             later = now if year == now.year else outcome(scenario, lines, year, now.pollutant)
             central[year], low[year] = later.credit_g_per_mi, later.low_g_per_mi
             earns |= later.credited & ~no_life
-            later_rules += later.rules_used(~no_life)
+            later_rules += later.rules_among(~no_life)
             bounded |= bool(later.bounded.any())
         lifetime = _over_life(lines, central) * tons
         reasons = _first_reason(

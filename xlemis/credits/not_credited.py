@@ -80,14 +80,15 @@ def not_credited_tables(
     def spread(wordings: list[list[Wording]]) -> pd.DataFrame:
         sizes = np.array([len(rows) for rows in wordings])
         texts = np.array([row for rows in wordings for row in rows], dtype=object).reshape(-1, 3)
-        line = np.repeat(np.arange(len(lines)), sizes[case_at])
-        within = np.arange(len(line)) - (np.cumsum(sizes[case_at]) - sizes[case_at])[line]
-        text_at = (np.cumsum(sizes) - sizes)[case_at[line]] + within
+        rows_each = sizes[case_at]
+        line = np.repeat(np.arange(len(lines)), rows_each)
+        shift = (np.cumsum(sizes) - sizes)[case_at] - (np.cumsum(rows_each) - rows_each)
+        text_at = np.arange(len(line)) + shift[line]
         return frame_of(
             name=lines.names[line],
-            pollutant=texts[text_at, 0],
-            reason=texts[text_at, 1],
-            years=texts[text_at, 2],
+            pollutant=texts[:, 0].take(text_at),
+            reason=texts[:, 1].take(text_at),
+            years=texts[:, 2].take(text_at),
             vehicles=lines.counts[line],
             row=lines.fleet.row_numbers[line],
         )

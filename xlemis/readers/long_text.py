@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any, overload
 
 import pandas as pd
+from pandas.api.types import infer_dtype
 
 from xlemis.tables.cells import BulkRows
 
@@ -16,9 +17,15 @@ class LongText(BulkRows):
     """The first rows are at hand; the rest are split only if `columns_below` will not do."""
 
     def __init__(
-        self, text: str, delimiter: str, head: Sequence[Row], split: Callable[[], Sequence[Row]]
+        self,
+        text: str,
+        line_ends: int,
+        delimiter: str,
+        head: Sequence[Row],
+        split: Callable[[], Sequence[Row]],
     ) -> None:
         self._text, self._delimiter, self._head, self._split = text, delimiter, head, split
+        self._lines = line_ends + (not text.endswith(("\n", "\r")))
 
     @cached_property
     def _rows(self) -> Sequence[Row]:
@@ -39,20 +46,28 @@ class LongText(BulkRows):
         return (self._head if isinstance(at, int) and 0 <= at < len(self._head) else self._rows)[at]
 
     def columns_below(
-        self, header: int, numbers: Collection[int], labels: Collection[int]
+        self, header: int, numbers: Collection[int], texts: Collection[int]
     ) -> pd.DataFrame | None:
-        text, width = self._text, len(self[header])
-        kinds: dict[Any, Any] = {
-            at: "category" if at in labels else object for at in range(width) if at not in numbers
-        }
+        frame = self._read(header, numbers, {})  # Asking for a type doubles the time.
+        if frame is None or frame.shape[1] != len(self[header]):
+            return None
+        # A name such as 007 must stay as it was typed.
+        if mistyped := {at: object for at in texts if infer_dtype(frame[at]) != "string"}:
+            frame = self._read(header, numbers, mistyped)
+        # With one row to a line, no quotation mark has swallowed its neighbours.
+        return frame if frame is not None and len(frame) == self._lines - header - 1 else None
+
+    def _read(
+        self, header: int, numbers: Collection[int], kinds: dict[Any, Any]
+    ) -> pd.DataFrame | None:
         blanks: dict[Any, list[str]] = {at: [""] for at in numbers}
         try:
-            frame = pd.read_csv(
-                io.BytesIO(text.encode()),
+            return pd.read_csv(
+                io.BytesIO(self._text.encode()),
                 sep=self._delimiter,
                 header=None,
                 skiprows=header + 1,
-                dtype=kinds,
+                dtype=kinds or None,
                 keep_default_na=False,
                 na_values=blanks,
                 skip_blank_lines=False,
@@ -61,6 +76,3 @@ class LongText(BulkRows):
             )
         except (ValueError, OverflowError):  # Ragged rows and open quotes: the slow way names them.
             return None
-        # With one row to a line, no quotation mark has swallowed its neighbours.
-        lines = text.count("\n") + (not text.endswith("\n"))
-        return frame if frame.shape == (lines - header - 1, width) else None

@@ -13,7 +13,7 @@ from xlemis.readers.long_text import LongText
 from xlemis.tables import Grid
 
 LONG_TEXT_LINES = 2000
-_HEAD_ROWS = 200
+_HEAD_ROWS, _TITLE_ROWS = 200, 40
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -79,9 +79,11 @@ def detect_delimiter(text: str) -> str:
     def evenness(delimiter: str) -> tuple[int, int]:
         rows = _sample_rows(text, delimiter)
         widths = Counter(len(row) for row in rows if len(row) > 1)
+        rows = [row for row in rows if len(row) > 1]
         # A header is mostly words, so decimal commas cannot pass for the delimiter.
         words = max(
-            (sum(bool(re.search(r"[^\W\d]", cell)) for cell in row) for row in rows), default=0
+            (sum(bool(re.search(r"[^\W\d]", cell)) for cell in row) for row in rows[:_TITLE_ROWS]),
+            default=0,
         )
         return max(
             ((min(width, words) * count, width) for width, count in widths.items()), default=(0, 0)
@@ -114,7 +116,7 @@ def text_grid(content: bytes, name: str, encoding: str | None = None) -> Grid:
         # The sample's last row may be cut short, so it is left out.
         head = _sample_rows(text, delimiter)[:-1]
         if head and max(map(len, head)) <= limits.MAX_COLUMNS:
-            return Grid(LongText(text, delimiter, head, all_rows), name, delimiter=delimiter)
+            return Grid(LongText(text, lines, delimiter, head, all_rows), name, delimiter=delimiter)
     return Grid(all_rows(), name, delimiter=delimiter)
 
 

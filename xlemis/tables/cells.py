@@ -42,11 +42,11 @@ class BulkRows(Sequence[Sequence[object]]):
 
     @abstractmethod
     def columns_below(
-        self, header: int, numbers: Collection[int], labels: Collection[int]
+        self, header: int, numbers: Collection[int], texts: Collection[int]
     ) -> pd.DataFrame | None:
         """Every row under position `header`, or None if they must be read one by one.
 
-        The columns at `numbers` may come as numbers; those at `labels` as categories.
+        The columns at `numbers` may come as numbers; those at `texts` come as they were typed.
         """
 
 

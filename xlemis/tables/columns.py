@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from pandas.api.extensions import ExtensionArray
 from pandas.api.types import infer_dtype
 
 from xlemis.tables.dates import is_month_first
@@ -21,7 +22,7 @@ from xlemis.tables.values import (
 )
 
 Mask = NDArray[np.bool_]
-Cells = NDArray[Any] | pd.Categorical
+Cells = NDArray[Any] | ExtensionArray
 
 
 class RawColumn:
@@ -30,18 +31,20 @@ class RawColumn:
     def __init__(self, cells: Cells, is_text: bool = False) -> None:
         self.codes: NDArray[Any]
         self.distinct: NDArray[Any]
-        if isinstance(cells, pd.Categorical):
-            self.codes, distinct = cells.codes, cells.categories.to_numpy(dtype=object)
+        if not isinstance(cells, np.ndarray):
+            if is_text and not cells.isna().any():  # Names seldom repeat.
+                self.codes, distinct = np.arange(len(cells)), np.asarray(cells, object)
+            else:
+                self.codes, few = cells.factorize()
+                distinct = np.asarray(few, object)
         elif cells.dtype.kind in "iuf" and not is_text:
             self.codes, self.distinct = np.arange(len(cells)), cells.astype(float)
             self.cells, self.joined_text = cells, ""
             return
-        elif is_text and infer_dtype(cells, skipna=False) == "string":  # Names seldom repeat.
-            self.codes, distinct = np.arange(len(cells)), cells
         else:
             self.codes, distinct = pd.factorize(cells.astype(object, copy=False))
         self.distinct = np.append(distinct, np.array([None]))  # For the code -1.
-        self.cells = self.distinct[self.codes] if isinstance(cells, pd.Categorical) else cells
+        self.cells = cells if isinstance(cells, np.ndarray) else self.distinct[self.codes]
         texts = distinct.tolist()
         if infer_dtype(distinct, skipna=False) != "string":
             texts = [text if type(text) is str else "" for text in texts]
@@ -58,6 +61,7 @@ class ReadColumn:
     good: Mask
     bad: Mask
     messages: dict[int, str]  # by row, for the bad cells
+    coded: tuple[NDArray[np.intp], list[Any]] | None  # of a label: see InputTable.coded
 
 
 def read_column(spec: Field, raw: RawColumn, rules: CellRules) -> ReadColumn:
@@ -79,7 +83,11 @@ def read_column(spec: Field, raw: RawColumn, rules: CellRules) -> ReadColumn:
             messages[at], bad[at] = str(error), True
     codes = raw.codes
     by_row = {row: messages[codes[row]] for row in np.flatnonzero(bad[codes]).tolist()}
-    return ReadColumn(values[codes], good[codes], bad[codes], by_row)
+    coded = None
+    if spec.kind == "label":
+        label_at, labels = pd.factorize(values)
+        coded = (label_at[codes], labels.tolist())
+    return ReadColumn(values[codes], good[codes], bad[codes], by_row, coded)
 
 
 def refuse_fractions(

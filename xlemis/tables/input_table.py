@@ -66,6 +66,10 @@ class InputTable:
             self._coded[name] = (np.broadcast_to(codes, len(values)), distinct.tolist())
         return self._coded[name]
 
+    def know_codes(self, name: str, codes: NDArray[np.intp], distinct: list[Any]) -> None:
+        """Let the parser spare `coded` its work."""
+        self._coded[name] = (codes, distinct)
+
     def is_one_of(self, name: str, labels: Collection[str]) -> NDArray[np.bool_]:
         codes, distinct = self.coded(name)
         return np.array([*(label in labels for label in distinct), False])[codes]

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from itertools import chain
 from typing import Any
 
@@ -45,13 +45,14 @@ def as_table(table: TableLike, schema: Schema, options: ReadOptions = ReadOption
 
 def _frame_column(frame: pd.DataFrame, position: int) -> Cells:
     series = frame.iloc[:, position]
-    if isinstance(series.dtype, pd.CategoricalDtype):
-        return pd.Categorical(series)
+    if isinstance(series.dtype, pd.StringDtype):
+        return series.array
     if isinstance(series.dtype, np.dtype) and series.dtype.kind in "iufO":
         return series.to_numpy()
     return np.where(series.isna(), np.array(None), series.to_numpy(dtype=object))
 
 
+@lru_cache(maxsize=64)
 def empty_table(schema: Schema) -> InputTable:
     """A table with every column and no rows."""
     headers = [spec.name for spec in schema.fields]
@@ -107,8 +108,8 @@ def _in_bulk(grid: Grid, header: int, schema: Schema, options: ReadOptions) -> p
         match.position: schema[name].kind for name, match in matches.items() if name not in aliased
     }
     numbers = [position for position, kind in kinds.items() if plain and kind in NUMERIC_KINDS]
-    labels = [position for position, kind in kinds.items() if kind == "label"]
-    return grid.rows.columns_below(header, numbers, labels)
+    texts = [match.position for match in matches.values() if match.position not in numbers]
+    return grid.rows.columns_below(header, numbers, texts)
 
 
 def _spilled(body: Sequence[Sequence[object]], width: int) -> list[int]:
@@ -182,12 +183,15 @@ def _parse(
         },
         origin,
         matches,
-        {name: raw.cells[keep] for name, raw in raws.items()},
+        {name: raw.cells if keep.all() else raw.cells[keep] for name, raw in raws.items()},
         row_numbers[keep],
         header_row,
         notes,
         unused_headers=sorted(set(headers) - {"", *(match.header for match in matches.values())}),
     )
+    for name, read in columns.items():
+        if read.coded is not None and name not in presets:
+            table.know_codes(name, read.coded[0][keep], read.coded[1])
     problems = table.problems_at(
         named_total[keep],
         next(iter(matches), ""),
@@ -253,7 +257,7 @@ def _values(
         filler = np.nan
     if read is None:
         return np.full(int(keep.sum()), filler, dtype=object if spec.is_text else float)
-    values: NDArray[Any] = read.values[keep]
+    values: NDArray[Any] = read.values if keep.all() else read.values[keep]
     values[~(read.good | read.bad)[keep]] = filler
     return values
 
