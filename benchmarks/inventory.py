@@ -72,7 +72,7 @@ def _shown(run: tuple[float, float]) -> str:
 
 def beside_peers(path: Path) -> None:
     peers = [[sys.executable, "-c", script, path] for script in (_PANDAS, _DUCKDB)]
-    mine, pandas, bare = best_runs([ours(path), *peers], repeats=3)
+    mine, pandas, bare = best_runs([ours(path), *peers], repeats=7)
     report("10 million records, CSV", _shown(mine), "under 500 MB", mine[1] < 500)
     faster, slower = pandas[0] / mine[0], mine[0] / bare[0]
     report(f"  pandas takes {_shown(pandas)}", f"{faster:.2f} times faster", "1.5", faster >= 1.5)

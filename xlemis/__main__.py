@@ -1,10 +1,13 @@
 """The `xlemis` command, also run as `python -m xlemis`."""
 
 import gc
+import os
 import sys
 
 
 def main() -> None:
+    # Our matrices are small, and idle BLAS threads take cores from streaming and batches.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Collecting garbage while pandas loads, and again at exit, is a third of a short command.
     gc.disable()
     try:
