@@ -127,7 +127,9 @@ class Sheet:
     charts: list[PlacedChart] = field(default_factory=list)
     tables: list[ExcelTable] = field(default_factory=list)
     validations: list[tuple[Area, Field]] = field(default_factory=list)
-    statuses: list[Area] = field(default_factory=list)  # green if "OK" or "PASS", else amber
+    statuses: list[Area] = field(
+        default_factory=list
+    )  # green if "OK" or "PASS", else a warning colour
     freeze: tuple[int, int] | None = None  # the first cell that scrolls
     header_row: int | None = None  # repeated on each printed page
     filter_area: Area | None = None

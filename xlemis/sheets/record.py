@@ -17,7 +17,9 @@ FILLED_SHEETS_LABEL = "Filled sheets"
 FILLED_SHEETS_ROW = STATUS_ROW + 1
 CURRENT = "OK: the filled sheets match the inputs."
 STALE = 'OUT OF DATE: the inputs changed after the results. Press Calculate, or use "xlemis run".'
-NOT_CALCULATED = 'NOT CALCULATED: fill in the inputs, then press Calculate, or use "xlemis run".'
+NOT_CALCULATED = (
+    'NOT CALCULATED: the Report is empty until you press Calculate, or use "xlemis run".'
+)
 
 SheetValues = Sequence[Sequence[Value]]  # from cell A1
 

@@ -12,6 +12,7 @@ PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#3
 TAB_COLOURS = {"about": GREY, "input": "#E69F00", "live": "#009E73", "result": "#0072B2"}
 GOOD = {"font_color": "#14653F"}
 ATTENTION = {"font_color": "#8A3B00", "bg_color": "#FFE7C2"}
+ALERT = {"font_color": "#C23B00"}  # For a line of text, which runs on past any fill.
 
 BODY = Style()
 TITLE = Style(bold=True, size=16, colour=NAVY)

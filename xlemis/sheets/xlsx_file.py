@@ -120,7 +120,8 @@ def _validation(spec: Field) -> dict[str, object]:
 def _colour_status(workbook: Any, worksheet: Any, area: Area) -> None:
     cell = f"{column_letter(area.first_column)}{area.first_row + 1}"
     fine = f'OR(LEFT({cell},2)="OK",LEFT({cell},4)="PASS",{cell}="")'
-    for criteria, look in ((f"={fine}", styles.GOOD), (f"=NOT({fine})", styles.ATTENTION)):
+    fault = styles.ALERT if area[:2] == area[2:] else styles.ATTENTION
+    for criteria, look in ((f"={fine}", styles.GOOD), (f"=NOT({fine})", fault)):
         rule = {"type": "formula", "criteria": criteria, "format": workbook.add_format(look)}
         worksheet.conditional_format(*area, rule)
 

@@ -164,12 +164,7 @@ def colour_status(cell: Any) -> None:
     rules, current = cell.conditional_formats, f'="{CURRENT}"'
     rules.clear()
     rules.add_cell_value("equal_to", current, font_color=styles.GOOD["font_color"])
-    rules.add_cell_value(
-        "not_equal_to",
-        current,
-        font_color=styles.ATTENTION["font_color"],
-        fill_color=styles.ATTENTION["bg_color"],
-    )
+    rules.add_cell_value("not_equal_to", current, font_color=styles.ALERT["font_color"])
 
 
 def write_looks(sheet: Any, layout: Sheet) -> None:

@@ -56,9 +56,7 @@ def fetch_with_progress(
         try:
             other = meanwhile()
             while wait([result], _POLL_SECONDS).not_done:
-                # Older releases of DuckDB do not tell their progress.
-                percent = getattr(connection, "query_progress", lambda: 0)()
-                progress(min(max(percent / 100, 0), 0.99))
+                progress(min(max(connection.query_progress() / 100, 0), 0.99))
         finally:
             while not result.done():  # An interruption is lost on a query that has yet to start.
                 connection.interrupt()

@@ -103,7 +103,9 @@ def _example() -> Inputs:
     runs = read_table(example_path("fuel_runs.csv"), _plan(settings).schema)
     simulated = [f"Simulated {name}" for name in runs["vehicle"]]
     values = {**runs.values, "vehicle": np.array(simulated, object)}
-    return Inputs(settings, {RUNS_SHEET: replace(runs, values=values)})
+    return Inputs(
+        settings, {RUNS_SHEET: replace(runs, values=values, notes=["The runs are simulated."])}
+    )
 
 
 def fit_book(runs: InputTable, plan: Plan, report: Report, base: str | None) -> Book:

@@ -103,6 +103,7 @@ def _inputs(records: InputTable, survey: Survey) -> Inputs:
 
 def _example() -> Inputs:
     records = read_table(example_path("roadside_records.csv"), RATIO_RECORDS)
+    records = replace(records, notes=["The records are simulated."])
     return _inputs(records, Survey(fuels=["gasoline"], oldest=2010))
 
 
