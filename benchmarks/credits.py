@@ -29,7 +29,9 @@ def main() -> None:
             ("us-screening", (2010, 2027), {"year": 2026}),
         ):
             simulated_fleet(100_000, years).to_csv(path, index=False)
-            peer, ours = best_seconds(partial(pd.read_csv, path), partial(_credit, path, settings))
+            peer, ours = best_seconds(
+                partial(pd.read_csv, path), partial(_credit, path, settings), repeats=15
+            )
             measured = f"{ours / peer:.1f} x ({ours:.2f} s, {peer:.3f} s)"
             report(
                 f"Read and credit 100,000 lines, {label}, against pandas' read alone",

@@ -139,11 +139,11 @@ def scaling() -> None:
 
 
 def main(*names: str) -> None:
-    print(machine())
     for part in (likelihood, coverage, speed, scaling):
         if not names or part.__name__ in names:
             part()
 
 
 if __name__ == "__main__":
+    print(machine())
     main(*sys.argv[1:])

@@ -111,7 +111,6 @@ def commands_at_scale(folder: Path) -> None:
 
 
 def main() -> None:
-    print(machine())
     analysis_beside_r()
     predictions_beside_numpy()
     with tempfile.TemporaryDirectory() as folder:
@@ -119,4 +118,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    print(machine())
     main()

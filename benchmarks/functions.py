@@ -100,11 +100,11 @@ def what_importing_loads() -> None:
 
 
 def main() -> None:
-    print(machine())
     one_call_against_a_look_up()
     one_range_against_many_calls()
     what_importing_loads()
 
 
 if __name__ == "__main__":
+    print(machine())
     main()

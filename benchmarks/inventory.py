@@ -119,7 +119,6 @@ def ten_times(path: Path) -> None:
 
 
 def main() -> None:
-    print(machine())
     with tempfile.TemporaryDirectory() as folder:
         path = simulate(Path(folder) / "records.csv", RECORDS)
         beside_peers(path)
@@ -129,4 +128,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    print(machine())
     main()

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
@@ -18,6 +19,7 @@ from xlemis.errors import InputError
 from xlemis.vocabulary import did_you_mean, label_key
 
 Value = str | float | int | bool | None
+_PLAIN_TYPES = frozenset((str, int, bool, type(None)))
 Placement = Literal["summary", "detail", "audit", "data"]
 
 
@@ -89,8 +91,11 @@ def frame_of(**columns: NDArray[Any]) -> pd.DataFrame:
 
 def plain_values(values: pd.Series[Any] | NDArray[Any] | Sequence[Any]) -> list[Value]:
     """Python values for a cell or JSON; NaN, NA and infinity become None."""
+    if isinstance(values, pd.Series | np.ndarray) and values.dtype == np.float64:
+        numbers: list[Value] = np.where(np.isfinite(values), values, np.array(None)).tolist()
+        return numbers
     listed = values.tolist() if hasattr(values, "tolist") else values
-    return [_plain(value) for value in listed]
+    return [value if type(value) in _PLAIN_TYPES else _plain(value) for value in listed]
 
 
 def _plain(value: Any) -> Value:

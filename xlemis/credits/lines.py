@@ -94,7 +94,7 @@ def describe_lines(fleet: InputTable, scenario: Scenario) -> Lines:
     )
     kinds, new_kind, older_kind = _kinds(fleet, eligible, replaces_older, scenario)
     names = fleet["name"].copy()
-    unnamed = fleet.blank("name")
+    unnamed = ~names.astype(bool)
     names[unnamed] = [f"Row {row}" for row in fleet.row_numbers[unnamed].tolist()]
     return Lines(
         fleet=fleet,

@@ -4,11 +4,15 @@ import csv
 import io
 import re
 from pathlib import Path
+from typing import Any
+
+import pandas as pd
 
 from xlemis.errors import InputError
 from xlemis.files import write_whole
-from xlemis.report import Report, Table, Value
+from xlemis.report import Report, Table, Value, plain_values
 
+_ROWS_AT_ONCE = 50_000
 _LOOKS_LIKE_FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
@@ -34,10 +38,20 @@ def csv_bytes(table: Table) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow([_guarded(column.name) for column in table.columns])
-    writer.writerows([_guarded(value) for value in row] for row in table.rows())
+    for start in range(0, len(table.frame), _ROWS_AT_ONCE):
+        part = table.frame.iloc[start : start + _ROWS_AT_ONCE]
+        writer.writerows(zip(*(_column(part[name]) for name in part), strict=True))
     content = text.getvalue()
     # Excel needs the byte-order mark to read accents; other programs prefer none.
     return content.encode("utf-8" if content.isascii() else "utf-8-sig")
+
+
+def _column(cells: "pd.Series[Any]") -> list[Value]:
+    values = plain_values(cells)
+    if cells.dtype.kind in "iufb":
+        return values
+    risky = {value for value in set(values) if _guarded(value) != value}
+    return [_guarded(value) if value in risky else value for value in values] if risky else values
 
 
 def _guarded(value: Value) -> Value:

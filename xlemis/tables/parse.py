@@ -46,7 +46,8 @@ def as_table(table: TableLike, schema: Schema, options: ReadOptions = ReadOption
 def _frame_column(frame: pd.DataFrame, position: int) -> Cells:
     series = frame.iloc[:, position]
     if isinstance(series.dtype, pd.StringDtype):
-        return series.array
+        texts: Cells = series.array
+        return texts
     if isinstance(series.dtype, np.dtype) and series.dtype.kind in "iufO":
         return series.to_numpy()
     return np.where(series.isna(), np.array(None), series.to_numpy(dtype=object))
