@@ -5,6 +5,14 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 
+# People use each of these words for more than one label, so none of them is a synonym.
+_UNCLEAR = {
+    "gas": ("gasoline", "cng"),
+    "hybrid": ("phev", "other"),
+    "bus": ("school_bus", "transit_bus"),
+    "truck": ("light_truck", "medium_truck", "combination_truck"),
+}
+
 
 def label_key(text: str) -> str:
     """Reduce a label to what matters: no case, spaces or punctuation.
@@ -39,6 +47,21 @@ class Vocabulary:
             if spelling
         }
 
+    def suggestion(self, text: str) -> str:
+        """A sentence on what `text` may mean. A word with two meanings gets both.
+
+        >>> FUELS.suggestion("Hybrid")
+        ' Did you mean "phev" or "other"?'
+        """
+        meanings = [
+            f'"{label}"' for label in _UNCLEAR.get(label_key(text), ()) if label in self.labels
+        ]
+        return (
+            f" Did you mean {' or '.join(meanings)}?"
+            if meanings
+            else did_you_mean(text, self.spellings)
+        )
+
     def only(self, labels: Iterable[str]) -> "Vocabulary":
         return Vocabulary({label: self.synonyms[label] for label in labels})
 
@@ -66,7 +89,6 @@ VEHICLE_TYPES = Vocabulary(
 )
 LIGHT_DUTY = ("car", "light_truck")
 
-# A bare "gas" or "hybrid" is left out: people use each for two of these.
 FUELS = Vocabulary(
     {
         "gasoline": "petrol|unleaded|E10|RFG|reformulated gasoline",

@@ -25,7 +25,8 @@ def test_rates_are_factors_over_on_road_mpg():
     rates = dict(report["factors"][["pollutant", "g_per_mi"]].to_numpy())
     assert rates == approx({"CO": 44 / 20, "VOC": 4.4 / 20, "NOx": 1.1 * 4.6 / 20})
     assert report["factors"]["note"].str.contains("running exhaust only").all()
-    assert "Left out NOx of car 2024" in report.warnings[-1]
+    assert "so the rates are gasoline's" in report.warnings[0]
+    assert "Left out NOx of car 2024" in report.warnings[1]
 
 
 def test_classes_of_one_type_are_averaged_by_travel():

@@ -223,7 +223,11 @@ def _season(given: str | None, table: InputTable, name: str | None, method: str 
         # AirCRED credits heavy duty without any rate, so a table may lack its season.
         if given in listed or (method == AIRCRED and name is None):
             return given
-        other = f" For annual rates use the factors {US_SCREENING}." if name == AIRCRED else ""
+        other = (
+            f" For annual rates use the factors {US_SCREENING}."
+            if name == AIRCRED
+            else f" Choose one of those, or give factors for {given}."
+        )
         raise InputError(
             f"season: {name or table.origin.place} has {' and '.join(listed) or 'no'} rates, not "
             f"{given}.{other}"

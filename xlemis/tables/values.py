@@ -15,7 +15,7 @@ from xlemis.tables.cells import ErrorCell, Percent, Uncalculated
 from xlemis.tables.dates import days_since_1970
 from xlemis.tables.header_units import SAME, Conversion, UnitRefusedError, conversion_for
 from xlemis.tables.schema import Field
-from xlemis.vocabulary import did_you_mean, label_key
+from xlemis.vocabulary import label_key
 
 # "either": nothing in the file shows which mark is decimal, so 1,200 and 1.200 are ambiguous.
 DecimalMark = Literal["point", "comma", "either"]
@@ -179,7 +179,7 @@ def _label(spec: Field, text: str, aliases: Mapping[str, object]) -> str:
     assert spec.vocabulary is not None
     if found := spec.vocabulary.find(text) or spec.vocabulary.find(str(aliases.get("*", ""))):
         return found
-    raise _unexpected(spec, text, did_you_mean(text, spec.vocabulary.spellings))
+    raise _unexpected(spec, text, spec.vocabulary.suggestion(text))
 
 
 def _flag(spec: Field, text: str) -> float:
