@@ -20,6 +20,7 @@ _GATHERED: dict[str, Placement] = {
     "not_credited": "data",
     "not_credited_lines": "audit",
 }
+_STANDING = (HISTORICAL, SCREENING)  # Said once for the batch, not for each group.
 _LEADERS = 10
 
 
@@ -126,7 +127,7 @@ def summary_report(
     failures = [
         f'{counted(len(names), "group")} failed ({some_of(names, 3)}): see "Failed".'
     ] * bool(len(names))
-    shared = (HISTORICAL, SCREENING, *scenario.notes)
+    shared = (*_STANDING, *scenario.notes)
     own = [
         (result.name, text)
         for result in results
@@ -174,7 +175,7 @@ def summary_report(
         charts=[chart for name in headline for chart in _leaders_chart(ranking, name)],
         warnings=[
             *failures,
-            *(text for text in shared[:2] if any(text in result.warnings for result in results)),
+            *(text for text in _STANDING if any(text in result.warnings for result in results)),
             *to_read,
             *scenario.notes,
             *notes,

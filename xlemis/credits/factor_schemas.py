@@ -4,9 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-import pandas as pd
-
 from xlemis.credits.constants import LIGHTER_TRUCK_FUEL
 from xlemis.credits.fields import COMPRESSOR_RATE, FUEL, MODEL_YEAR, POLLUTANT, VEHICLE_TYPE
 from xlemis.errors import Problem
@@ -32,19 +29,13 @@ _NOTE = Field("note", "Note", "text", help="A caution that reports repeat when t
 
 
 def _repeats(table: InputTable, key: Sequence[str], value: str) -> list[Problem]:
-    frame = table.frame[list(key)]
-    firsts = (
-        pd.Series(table.row_numbers)
-        .groupby([frame[name] for name in key], dropna=False)
-        .transform("first")
-    )
     return [
         Problem(
             table.where(at, value),
-            f"row {firsts[at]} already gives this figure. Keep one of the two.",
+            f"row {first} already gives this figure. Keep one of the two.",
             at,
         )
-        for at in np.flatnonzero(frame.duplicated()).tolist()
+        for at, first in table.repeats(table.frame[list(key)])
     ]
 
 

@@ -1,11 +1,12 @@
 """Checking a table of factors by class and model year. No group is ever left out."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from xlemis.errors import InputError, Problem, counted, some_of
+from xlemis.errors import InputError, Problem, some_of
 from xlemis.inventory.exhaust import Floats
 from xlemis.inventory.factor_fields import FUEL_ECONOMY_TABLE
 from xlemis.inventory.labels import find_name, known_name
@@ -17,11 +18,7 @@ TRAVEL_SUM_TOLERANCE_PCT = 1.0
 
 
 def raise_any(table: InputTable, problems: Sequence[Problem]) -> None:
-    if problems:
-        raise InputError(
-            f"The {table.schema.name} table has {counted(len(problems), 'problem')}.",
-            sorted(problems, key=lambda problem: problem.position or 0),
-        )
+    replace(table, problems=sorted(problems, key=lambda problem: problem.position or 0)).check()
 
 
 def group_keys(table: InputTable) -> pd.DataFrame:
@@ -35,13 +32,11 @@ def group_keys(table: InputTable) -> pd.DataFrame:
 
 def repeated(table: InputTable, keys: pd.DataFrame) -> list[Problem]:
     """A problem for each row whose key an earlier row has."""
-    first: dict[tuple[object, ...], int] = {}
-    problems = []
-    for at, key in enumerate(keys.itertuples(index=False, name=None)):
-        if (earlier := first.setdefault(key, at)) != at:
-            named = " ".join(str(part) for part in key if part)
-            message = f"{named} is also in row {table.row_numbers[earlier]}. Keep one row for it."
-            problems.append(Problem(table.where(at, table.schema.fields[0].name), message, at))
+    cells, problems = keys.to_numpy(object), []
+    for at, first in table.repeats(keys):
+        named = " ".join(str(part) for part in cells[at] if part)
+        message = f"{named} is also in row {first}. Keep one row for it."
+        problems.append(Problem(table.where(at, table.schema.fields[0].name), message, at))
     return problems
 
 

@@ -19,8 +19,9 @@ def write_credit_workbook(fleet: TableLike, path: Path | str, **settings: Any) -
     """Write the finished credit workbook. `settings` are those of `fleet_credits`."""
     table, scenario = as_table(fleet, FLEET), make_scenario(**settings)
     refuse_overwriting(_workbook_path(path), [table.origin.path, scenario.factors.origin.path])
-    write_book(credit_book(table, scenario), path)
-    return credit_report(table, scenario)
+    report = credit_report(table, scenario)
+    write_book(credit_book(table, scenario, report), path)
+    return report
 
 
 def run_workbook(

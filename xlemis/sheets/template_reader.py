@@ -5,7 +5,6 @@ that saves a workbook, and miss rows typed under a table.
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from typing import Any
 
 from xlemis.errors import InputError, Problem, counted
@@ -87,7 +86,7 @@ def _settings(
     template: Template, grid: Grid, options: ReadOptions
 ) -> tuple[dict[str, Any], list[Problem]]:
     found = _labelled_values(grid)
-    rules = replace(CellRules(percent=options.percent), decimal=options.decimal or "point")
+    rules = CellRules(options.decimal or "point", options.percent)
     settings: dict[str, Any] = dict.fromkeys(spec.name for spec in template.settings)
     problems = []
     for spec in template.settings:

@@ -89,6 +89,12 @@ class InputTable:
             for position in np.flatnonzero(mask).tolist()
         ]
 
+    def repeats(self, keys: pd.DataFrame) -> list[tuple[int, int]]:
+        """The position of each row whose key an earlier row has, and that row's number."""
+        by = [keys[name].to_numpy() for name in keys.columns]
+        firsts = pd.Series(self.row_numbers).groupby(by, dropna=False).transform("first")
+        return [(at, int(firsts[at])) for at in np.flatnonzero(keys.duplicated()).tolist()]
+
     def check(self) -> Self:
         """Raise an InputError that lists every problem, if there is one."""
         if self.problems:

@@ -37,6 +37,6 @@ def credit(
     def book() -> Book:
         from xlemis.sheets.templates.credits import credit_book
 
-        return credit_book(table, scenario)
+        return credit_book(table, scenario, report)
 
     output.deliver(report, book)

@@ -170,10 +170,13 @@ TEMPLATE = Template(
 )
 
 
-def credit_book(fleet: InputTable, scenario: Scenario) -> Book:
-    """The finished workbook for a fleet. Past MOST_LIVE_LINES it holds the results alone."""
+def credit_book(fleet: InputTable, scenario: Scenario, report: Report | None = None) -> Book:
+    """The finished workbook for a fleet. Past MOST_LIVE_LINES it holds the results alone.
+
+    Only then can the caller's `report` be reused: otherwise rows count as on the Fleet sheet.
+    """
     if len(fleet) > MOST_LIVE_LINES:
-        report = credit_report(fleet, scenario)
+        report = report or credit_report(fleet, scenario)
         note = f"With over {MOST_LIVE_LINES:,} lines, this workbook has no input or live sheets."
         return report_book(replace(report, warnings=[note, *report.warnings]))
     return template_book(
