@@ -12,7 +12,8 @@ import pytest
 
 from tests.support.fleets import LB, fleet, line
 from tests.support.office import named_value, stored_differences
-from xlemis import batch_credits
+from xlemis import FileError, batch_credits, read_table, write_credit_workbook
+from xlemis.credits import MULTIPLIERS
 from xlemis.sheets.batch import file_names
 
 
@@ -118,6 +119,24 @@ def test_a_group_named_like_the_input_never_overwrites_it(cli, tmp_path):
         == 2
     )
     assert (tmp_path / "fleet.xlsx").read_bytes() == before
+
+
+def test_no_way_in_writes_over_a_multipliers_file(cli, tmp_path):
+    path, lines = tmp_path / "Lab.xlsx", fleet(buses("Lab"))
+    row = {"fuel": "lpg", "vehicle_type": "car", "pollutant": "NOx", "multiplier": 0.3}
+    pd.DataFrame([row]).to_excel(path, index=False)
+    before, settings = (
+        path.read_bytes(),
+        {"year": 2026, "multipliers": read_table(path, MULTIPLIERS)},
+    )
+    with pytest.raises(FileError, match="is an input"):
+        write_credit_workbook(lines, path, **settings)
+    with pytest.raises(FileError, match="is an input"):
+        batch_credits(lines, "agency", tmp_path, **settings)
+    lines.to_csv(tmp_path / "fleet.csv", index=False)
+    options = ("--by=agency", "--year=2026", "--multipliers", path, "-o", tmp_path)
+    assert "is an input" in cli("batch", tmp_path / "fleet.csv", *options).err
+    assert path.read_bytes() == before
 
 
 @pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")

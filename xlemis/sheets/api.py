@@ -13,12 +13,13 @@ from xlemis.sheets.templates.credits import credit_book
 from xlemis.sheets.workbook import calculated_book
 from xlemis.sheets.xlsx_file import write_book
 from xlemis.tables import ReadOptions, TableLike, as_table
+from xlemis.tables.input_table import files_behind
 
 
 def write_credit_workbook(fleet: TableLike, path: Path | str, **settings: Any) -> Report:
     """Write the finished credit workbook. `settings` are those of `fleet_credits`."""
     table, scenario = as_table(fleet, FLEET), make_scenario(**settings)
-    refuse_overwriting(_workbook_path(path), [table.origin.path, scenario.factors.origin.path])
+    refuse_overwriting(_workbook_path(path), files_behind([table, *settings.values()]))
     report = credit_report(table, scenario)
     write_book(credit_book(table, scenario, report), path)
     return report

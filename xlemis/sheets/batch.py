@@ -7,7 +7,7 @@ import signal
 import threading
 import unicodedata
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from dataclasses import replace
 from itertools import islice
@@ -30,6 +30,7 @@ from xlemis.sheets.workbook import on_sheet
 from xlemis.sheets.xlsx_file import book_bytes
 from xlemis.tables import Grid, InputTable, ReadOptions, parse_grid
 from xlemis.tables.headers import header_texts, named_column
+from xlemis.tables.input_table import files_behind
 from xlemis.tables.spellings import spelling_key
 from xlemis.tables.values import clean_text
 
@@ -51,15 +52,14 @@ def batch_credits(
     reading: ReadOptions = ReadOptions(),
     workers: int | None = None,
     progress: Callable[[int, int], None] = lambda done, total: None,
-    protect: Sequence[Path | str | None] = (),
     **settings: Any,
 ) -> Report:
     """Write a workbook for each value of the column `by`, and a summary that ranks them.
 
     `settings` are those of `fleet_credits`. A group with bad input does not stop the rest: it
     is in the report's `failed` table. A group with no alternative-fuel vehicle gets no
-    workbook, and its lines are listed in the summary. `protect` names more files that must not be
-    written over. On Windows and macOS, call this under `if __name__ == "__main__":`.
+    workbook, and its lines are listed in the summary.
+    On Windows and macOS, call this under `if __name__ == "__main__":`.
     """
     folder, scenario = Path(folder), make_scenario(**settings)
     if isinstance(fleet, pd.DataFrame):
@@ -69,14 +69,15 @@ def batch_credits(
             row_numbers=range(len(fleet) + 1),
         )
     else:
-        grid, protect = find_grid(fleet, FLEET, reading), [fleet, *protect]
+        grid = find_grid(fleet, FLEET, reading)
     table = _named_by_source_row(parse_grid(grid, FLEET, reading))
     if shared := [problem for problem in table.problems if problem.position is None]:
         raise InputError("The fleet table's columns need attention.", shared)
     codes, names = pd.factorize(_groups(grid, table, by))
     paths = {name: folder / file for name, file in zip(names, file_names(names), strict=True)}
+    inputs = files_behind([grid, *settings.values()])
     for path in (*paths.values(), folder / SUMMARY_FILE):
-        refuse_overwriting(path, protect)
+        refuse_overwriting(path, inputs)
     make_folder(folder)
 
     quiet = replace(table, notes=())

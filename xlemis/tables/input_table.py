@@ -1,8 +1,9 @@
 """A parsed table that remembers which cell each value came from."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
@@ -116,3 +117,9 @@ class InputTable:
                 if (at := problem.position) is None or mask[at]
             ],
         )
+
+
+def files_behind(arguments: Iterable[object]) -> list[Path | None]:
+    """The files that any tables among `arguments` were read from, so that none is written over."""
+    origins = (each.origin if isinstance(each, InputTable) else each for each in arguments)
+    return [origin.path for origin in origins if isinstance(origin, Grid)]

@@ -67,7 +67,6 @@ def batch(
                 total=total,
                 refresh=True,
             ),
-            protect=[options.factors, options.multipliers],
             **settings,
         )
     Output(as_json=as_json).deliver(report)
